@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from importlib import metadata
 
 
 def numbers_of(version: str) -> tuple[int, ...]:
@@ -15,13 +16,15 @@ def numbers_of(version: str) -> tuple[int, ...]:
 def needing(host: str, oldest: str) -> Iterator[None]:
     """Around the imports of a plugin."""
     package = host.lower()
+    advice = f"flowbackend_{package} needs {host} {oldest} or later"
+    advice += f": pip install '{package}>={oldest}'"
+    # An old host may import, and only fail in the first solve.
+    with suppress(metadata.PackageNotFoundError):
+        if numbers_of(found := metadata.version(package)) < numbers_of(oldest):
+            raise ImportError(f"{host} {found} is installed, but {advice}", name=package)
     try:
         yield
     except ImportError as error:
         if (error.name or "").partition(".")[0] != package:
             raise
-        raise ImportError(
-            f"flowbackend_{package} needs {host} {oldest} or later: "
-            f"pip install '{package}>={oldest}'",
-            name=package,
-        ) from error
+        raise ImportError(advice, name=package) from error

@@ -11,7 +11,7 @@ with needing("Pyomo", "6.11"):
     from flowbackend_pyomo.solver import Flowbackend
     from flowbackend_pyomo.studies import analyze, problem
 
-__all__ = ["Flowbackend", "analyze", "explain", "html_report", "problem", "sensitivity", "solution"]
+__all__ = ["analyze", "explain", "html_report", "problem", "sensitivity", "solution"]
 
 SolverFactory.register("flowbackend", doc="Finds the network in a linear program")(
     Flowbackend, LegacyFlowbackend

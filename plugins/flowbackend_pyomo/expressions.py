@@ -37,10 +37,16 @@ _LONGEST_QUOTE = 80
 # What Pyomo and NumPy raise over something that has no real value.
 NO_VALUE = (ArithmeticError, PyomoException, TypeError, ValueError)
 
+
+def _divided(numbers: Floats, divisors: Floats) -> Floats:
+    """A quotient by zero has no value. As an infinity, it would pass for "no limit"."""
+    return numbers / np.where(divisors == 0, np.nan, divisors)
+
+
 _PARAMETERS = (ParamData, ScalarParam)
-_ARITHMETIC = {
+_ARITHMETIC: dict[type, Callable[[Floats, Floats], Floats]] = {
     nodes.NPV_ProductExpression: operator.mul,
-    nodes.NPV_DivisionExpression: operator.truediv,
+    nodes.NPV_DivisionExpression: _divided,
 }
 _CONSTANTS = (
     float,
@@ -259,7 +265,7 @@ def _scaled_by_left(products: Terms) -> Terms:
 def _quotients(divisions: Terms) -> Terms:
     divisors = evaluate([node._r_arg for node in divisions.nodes])
     divided = as_objects([node._l_arg for node in divisions.nodes])
-    return Terms(divided, divisions.rows, divisions.weights / divisors)
+    return Terms(divided, divisions.rows, _divided(divisions.weights, divisors))
 
 
 def _quoted(expression: Any) -> str:

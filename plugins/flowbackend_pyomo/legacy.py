@@ -7,10 +7,12 @@ taken, a call's options last for that call, and an infeasible model is a result,
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
+import numpy as np
 from pyomo.common.timing import HierarchicalTimer
 from pyomo.contrib.solver.common.base import LegacySolverWrapper
 from pyomo.contrib.solver.common.config import TextIO_or_Logger
@@ -24,17 +26,23 @@ from flowbackend_pyomo.solver import Flowbackend, given, message_of, options_of,
 # These steer the files and the process of a solver that runs outside Python.
 _FILE_KEYWORDS = frozenset(
     (
+        "available",
+        "column_order",
         "executable",
         "file_determinism",
         "io_options",
         "keepfiles",
+        "labeler",
         "output_fixed_variable_bounds",
+        "row_order",
+        "select",
         "skip_trivial_constraints",
         "solnfile",
         "solver_io",
         "symbolic_solver_labels",
         "validate",
         "warmstart_file",
+        "working_dir",
         "writer_config",
     )
 )
@@ -75,6 +83,8 @@ class LegacyFlowbackend(LegacySolverWrapper, Flowbackend):
         chosen = options_of(config)
         for more in (options, solver_options, options_string, _without_file_keywords(keywords)):
             chosen |= _as_options(more)
+        # Scripts write `tee=1`, which only the legacy solvers take.
+        tee = bool(tee) if isinstance(tee, int | np.bool_) else tee
         streams = config.tee if tee is None else TextIO_or_Logger(tee)
         warm = config.warmstart if warmstart is None else warmstart
         with with_file(streams, logfile) as log:
@@ -83,7 +93,7 @@ class LegacyFlowbackend(LegacySolverWrapper, Flowbackend):
         with timed(timer, "load"):
             if load:
                 loader.load_or_clear()
-            results = legacy_results(loader, list(suffixes or ()), load)
+            results = legacy_results(loader, _matching(suffixes or ()), load)
         if report_timing:
             print(timer)
         solution = loader.outcome.solution
@@ -104,6 +114,12 @@ class LegacyFlowbackend(LegacySolverWrapper, Flowbackend):
 
 def _without_file_keywords(keywords: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in keywords.items() if key not in _FILE_KEYWORDS}
+
+
+def _matching(patterns: Iterable[str]) -> list[str]:
+    """Pyomo's solvers read each suffix that a call asks for as a pattern, such as `.*`."""
+    names = "dual", "rc", "slack"
+    return [name for pattern in patterns for name in names if re.match(pattern, name)]
 
 
 def _as_options(options: Mapping[str, Any] | str | None) -> dict[str, Any]:

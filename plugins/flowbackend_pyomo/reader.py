@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 from pyomo.common.enums import ObjectiveSense
+from pyomo.common.errors import InvalidConstraintError
 from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core.base import Block, Constraint, Expression, Objective, Param, Suffix, Var
 from pyomo.core.base.block import BlockData
@@ -77,7 +78,9 @@ def _read(model: Any, objective: Any) -> PyomoReading:
     goal = None if objective is None else objective.expr
     linear = Linearizer([0 if goal is None else goal, *bodies], describe)
     occurrences, rows, weights = linear.terms
-    for row in (*np.flatnonzero(~np.isfinite(linear.constants)), *rows[~np.isfinite(weights)]):
+    # In `x <= y + capacity`, an infinite capacity is no limit.
+    is_valid = np.append(np.isfinite(linear.constants[0]), ~np.isnan(linear.constants[1:]))
+    for row in (*np.flatnonzero(~is_valid), *rows[~np.isfinite(weights)]):
         raise fb.ModelError(
             f"{describe(row)} holds a number that is not finite, or a parameter that has no value"
         )
@@ -94,8 +97,8 @@ def _read(model: Any, objective: Any) -> PyomoReading:
     problem = fb.Problem(
         np.bincount(columns[priced], weights[priced], len(variables)),
         sparse.csc_array(entries, shape=(len(constraints), len(variables))),
-        row_lower - constants,
-        row_upper - constants,
+        np.where(np.isinf(row_lower), row_lower, row_lower - constants),
+        np.where(np.isinf(row_upper), row_upper, row_upper - constants),
         lower,
         upper,
         maximize=objective is not None and objective.sense == ObjectiveSense.maximize,
@@ -104,6 +107,7 @@ def _read(model: Any, objective: Any) -> PyomoReading:
         row_names=constraints,
         column_names=variables,
     )
+    constants = np.where(np.isfinite(constants), constants, 0)
     return PyomoReading(problem, variables, constraints, constants, model, objective, fixed, plain)
 
 
@@ -133,6 +137,12 @@ def _refuse_unsupported(model: Any) -> None:
             f"flowbackend solves linear models only, and cannot honour {found}: "
             "transform or deactivate it"
         )
+    if isinstance(model, BlockData):
+        for suffix in model.component_objects(Suffix, active=True):
+            if suffix.local_name == "sosno" and suffix.export_enabled() and len(suffix):
+                raise fb.ModelError(
+                    f"flowbackend cannot honour the SOS sets of suffix {suffix.name}"
+                )
 
 
 def _objective(model: Any) -> Any:
@@ -181,7 +191,14 @@ def _split(constraints: list[Any], plain: set[Any]) -> tuple[Floats, list[Any], 
             body = relation._l_arg
             lower = upper = relation._r_arg
         else:
-            lower, body, upper = constraint.to_bounded_expression()
+            try:
+                lower, body, upper = constraint.to_bounded_expression()
+            except InvalidConstraintError as error:
+                raise fb.ModelError(f"{error} Write it as two constraints.") from None
+            except RecursionError:
+                raise fb.ModelError(
+                    f"a bound of constraint {constraint.name} is nested too deeply for Pyomo"
+                ) from None
         lowers.append(-inf if lower is None else lower)
         bodies.append(0 if body is None else body)
         uppers.append(inf if upper is None else upper)

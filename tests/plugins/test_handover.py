@@ -11,6 +11,7 @@ from threading import Barrier
 import numpy as np
 import pytest
 
+from _flowbackend_handover.hosts import needing
 from _flowbackend_handover.log import log_to
 from _flowbackend_handover.reading import as_objects, collector_paused, number_distinct
 
@@ -45,6 +46,12 @@ def test_each_thread_gets_its_own_log():
     with ThreadPoolExecutor(2) as pool:
         assert list(pool.map(logged, "ab")) == ["a\n", "b\n"]
     assert logger.propagate and not logger.isEnabledFor(logging.INFO)
+
+
+def test_a_host_that_is_too_old_says_what_to_install():
+    advice = r"PuLP [0-9.]+ is installed, but .* pip install 'pulp>=1000.1'"
+    with pytest.raises(ImportError, match=advice), needing("PuLP", "1000.1"):
+        pass
 
 
 def test_a_missing_host_says_what_to_install():

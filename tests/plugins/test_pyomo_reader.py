@@ -107,6 +107,60 @@ def test_deep_nesting_needs_no_stack():
     assert rows(problem(model))["c"] == (-np.inf, {"x[0]": 1, "x[1]": 1, "x[2]": 1}, 1000)
 
 
+def nested(model, start, step, depth=3000):
+    """Three times as deep as Python's stack. Each step keeps the value."""
+    model.one, model.named = pyo.Param(initialize=1, mutable=True), pyo.Expression(pyo.Any)
+    model.held = pyo.Var()
+    model.held.fix(1)
+    expression = start(model)
+    for _ in range(depth):
+        expression = step(model, expression)
+    return expression
+
+
+STEPS = {
+    "named": lambda m, inner: m.named.add(len(m.named), inner),
+    "quotient": lambda m, inner: (inner + 1) / m.held - 1,
+    "power": lambda m, inner: inner**m.one,
+}
+
+
+@pytest.mark.parametrize("step", STEPS)
+def test_a_deep_body_objective_or_factor_is_solved(step):
+    model = small_model()
+    deep = nested(model, lambda m: m.x[2], STEPS[step])
+    model.cost.expr, model.c = deep, pyo.Constraint(expr=deep >= 3)
+    assert fb.solve(problem(model)).objective == 3
+    model = small_model()
+    model.c = pyo.Constraint(expr=nested(model, lambda m: m.one, STEPS[step]) * model.x[0] >= 4)
+    assert fb.solve(problem(model)).objective == 4
+
+
+def test_deep_bounds():
+    model = small_model()
+    deep = nested(model, lambda m: m.one, lambda m, inner: abs(m.one * inner))
+    model.x[0].setlb(deep)
+    model.c = pyo.Constraint(expr=(deep, model.x[1], 9))
+    assert fb.solve(problem(model)).objective == 3
+
+
+def test_a_deep_fault_is_refused_by_name():
+    model = small_model()
+    model.c = pyo.Constraint(expr=nested(model, lambda m: m.x[0], lambda _, inner: abs(inner)) <= 1)
+    with pytest.raises(fb.ModelError, match=r"constraint c has the nonlinear term abs\(abs"):
+        problem(model)
+    model = small_model()
+    model.c = pyo.Constraint(expr=(nested(model, lambda m: m.one, STEPS["named"]), model.x[0], 9))
+    with pytest.raises(fb.ModelError, match="constraint c is nested too deeply"):
+        problem(model)
+
+
+def test_an_infinite_parameter_among_the_terms_is_no_limit():
+    model = small_model()
+    model.c = pyo.Constraint(expr=model.x[0] <= model.x[1] + mutable(model, initialize=math.inf))
+    assert rows(problem(model))["c"] == (-np.inf, {"x[0]": 1, "x[1]": -1}, np.inf)
+
+
 def test_a_shared_named_expression_is_read_once():
     model = small_model()
     model.e = pyo.Expression(range(200))
@@ -202,6 +256,12 @@ def gapped(model):
     return pyo.Constraint(expr=model.y >= 1)
 
 
+def sos_by_suffix(model):
+    model.sosno = pyo.Suffix(direction=pyo.Suffix.EXPORT)
+    model.sosno[model.x[0]] = model.sosno[model.x[1]] = 1
+    return pyo.Constraint(expr=model.x[0] >= 1)
+
+
 def logical(model):
     model.y = pyo.BooleanVar()
     return pyo.LogicalConstraint(expr=~model.y)
@@ -218,6 +278,17 @@ FAULTS = {
     "bad holds .* not finite": lambda m: pyo.Constraint(
         expr=m.x[0] / mutable(m, initialize=0) <= 1
     ),
+    "row_upper of row bad is nan": lambda m: pyo.Constraint(
+        expr=m.x[0] <= 1 / mutable(m, initialize=0)
+    ),
+    "bad holds a number": lambda m: pyo.Constraint(
+        expr=m.x[0] <= m.x[1] + 1 / mutable(m, initialize=0)
+    ),
+    "row_lower of row bad is inf": lambda m: pyo.Constraint(
+        expr=m.x[0] == m.x[1] + mutable(m, initialize=math.inf)
+    ),
+    "'bad' is a Ranged .* two constraints": lambda m: pyo.Constraint(expr=(m.x[0], m.x[1], 5)),
+    "SOS sets of suffix sosno": sos_by_suffix,
     "row bad is nan": lambda m: pyo.Constraint(expr=m.x[0] <= mutable(m)),
     r"x\[1\] is fixed": fixed_without_value,
     "domain of variable y": gapped,

@@ -153,9 +153,20 @@ def test_keywords_of_scripts_written_for_other_solvers(tmp_path):
         suffixes=["dual"],
         logfile=log,
         timelimit=60,
+        tee=0,
+        select=0,
     )
     assert_loaded(model)
     assert "optimal" in log.read_text().lower()
+
+
+def test_a_suffix_is_asked_for_by_a_pattern():
+    model = transport()
+    for name in ("dual", "rc", "slack"):
+        model.del_component(name)
+    found = solve(model, suffixes=[".*"], load_solutions=False).solution(0)
+    assert found.constraint["demand[1]"] == {"Dual": 5, "Slack": 0}
+    assert found.variable["ship[a,2]"] == {"Value": 0, "Rc": 4}
 
 
 @pytest.mark.parametrize(
