@@ -5,6 +5,8 @@ from __future__ import annotations
 import logging
 import math
 import os
+import threading
+from contextvars import ContextVar
 from time import perf_counter
 
 from flowbackend.core import _native
@@ -12,6 +14,9 @@ from flowbackend.model.options import Options
 
 # At DEBUG level it gets the pivot count several times a second, for a live progress line.
 PROGRESS = logging.getLogger("flowbackend.progress")
+
+# Ctrl-C reaches only the main thread. A solve on another stops once the event held here is set.
+INTERRUPT: ContextVar[threading.Event | None] = ContextVar("interrupt", default=None)
 
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -35,6 +40,7 @@ class Budget:
     def settings(self, most_iterations: int | None = None) -> _native.Settings:
         """For the next call of the core. Hand its answer to `spend`."""
         options = self.options
+        is_watched = _heed_interrupt() or PROGRESS.isEnabledFor(logging.DEBUG)
         if options.iteration_limit is not None:
             left = min(max(options.iteration_limit - self.iterations, 0), 2**62)
             most_iterations = left if most_iterations is None else min(left, most_iterations)
@@ -46,7 +52,7 @@ class Budget:
             min(options.threads or _CORES, _CORES),
             options.pricing == "dantzig",
             options.trace,
-            self._report if PROGRESS.isEnabledFor(logging.DEBUG) else None,
+            self._report if is_watched else None,
         )
 
     def spend(self, answer: _native.Answer) -> _native.Answer:
@@ -55,4 +61,12 @@ class Budget:
         return answer
 
     def _report(self, iterations: int) -> None:
+        _heed_interrupt()
         PROGRESS.debug("%d pivots, %.1f s", self.iterations + iterations, self.elapsed)
+
+
+def _heed_interrupt() -> bool:
+    """Raises as Ctrl-C would. Otherwise it says whether this thread has an event to watch."""
+    if (event := INTERRUPT.get()) is not None and event.is_set():
+        raise KeyboardInterrupt
+    return event is not None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -12,6 +12,7 @@ import numpy as np
 from flowbackend.model.arrays import Floats, Indices
 from flowbackend.model.errors import ModelError
 from flowbackend.model.problem import Problem
+from flowbackend.model.wording import counted, some
 
 _T = TypeVar("_T")
 
@@ -179,7 +180,7 @@ class Structure:
             return "No network"
         kind = "network with gains" if self.gain_arcs else "network"
         beside = [
-            _counted(number, noun)
+            counted(number, noun)
             for number, noun in (
                 (self.relation_sets, "relation set"),
                 (self.side_rows, "side row"),
@@ -187,7 +188,7 @@ class Structure:
             )
             if number
         ]
-        size = f"{_counted(self.nodes, 'node')} and {_counted(self.arcs, 'arc')}"
+        size = f"{counted(self.nodes, 'node')} and {counted(self.arcs, 'arc')}"
         if beside:
             return f"A {kind} of {size}, plus {', '.join(beside)}"
         return f"A {kind if self.gain_arcs else 'pure network'} of {size}"
@@ -200,25 +201,17 @@ class Structure:
         return f"<Structure: {headline[0].lower()}{headline[1:]}>"
 
 
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def _lister(
     item: str, labels: Sequence[str] | None, size: int, name: Callable[[int], str]
 ) -> Callable[[Indices], str]:
     if labels is None:
-        return lambda items: _some(map(name, items[:_MOST_NAMES]), len(items) - _MOST_NAMES)
+        return lambda items: some(list(map(name, items[:_MOST_NAMES])), len(items))
     if len(labels) != size:
-        raise ModelError(f"{item}_labels has {len(labels)} labels for {_counted(size, item)}")
+        raise ModelError(f"{item}_labels has {len(labels)} labels for {counted(size, item)}")
 
     def by_label(items: Indices) -> str:
         counts = Counter(map(labels.__getitem__, items.tolist()))
-        shown = (f"{label} ({number:,})" for label, number in counts.most_common(_MOST_LABELS))
-        return _some(shown, len(counts) - _MOST_LABELS)
+        shown = [f"{label} ({number:,})" for label, number in counts.most_common(_MOST_LABELS)]
+        return some(shown, len(counts))
 
     return by_label
-
-
-def _some(shown: Iterable[str], others: int) -> str:
-    return ", ".join(shown) + (f" and {others:,} more" if others > 0 else "")

@@ -15,9 +15,9 @@ import numpy as np
 from scipy import sparse
 
 from flowbackend.model.arrays import Flags, Floats
+from flowbackend.model.wording import counted, number, some
 from flowbackend.report.facts import Facts
 from flowbackend.study.conflicts.limits import Places
-from flowbackend.study.conflicts.wording import counted, number, some
 
 _MOST_WHOLE_NODES = 40
 _MOST_LINKS = 70

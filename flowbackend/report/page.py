@@ -8,12 +8,12 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from flowbackend.model.wording import counted, number, some
 from flowbackend.report import tables
 from flowbackend.report.drawing import draw
 from flowbackend.report.excerpt import excerpt
 from flowbackend.report.facts import Facts
 from flowbackend.report.series import timelines
-from flowbackend.study.conflicts.wording import counted, number, some
 from flowbackend.study.explanation import Explanation
 
 _MOST_CONFLICTS = 10

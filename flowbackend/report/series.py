@@ -13,10 +13,10 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from scipy import sparse
 
 from flowbackend.model.arrays import Floats
+from flowbackend.model.wording import number
 from flowbackend.report.facts import Facts
 from flowbackend.report.periods import Split
 from flowbackend.report.tables import Table, cells, table
-from flowbackend.study.conflicts.wording import number
 
 _CHARTS = 6
 _MOST_NAMES = 700_000

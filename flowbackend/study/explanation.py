@@ -11,6 +11,7 @@ from typing import Any
 from flowbackend.model.arrays import Floats
 from flowbackend.model.errors import ModelError, OptionError
 from flowbackend.model.solution import Solution, Status
+from flowbackend.model.wording import aligned, counted, number, some
 from flowbackend.study.conflicts.arrows import Arrows, arrows_of
 from flowbackend.study.conflicts.bottlenecks import (
     Bottleneck,
@@ -25,7 +26,6 @@ from flowbackend.study.conflicts.integers import integer_proof
 from flowbackend.study.conflicts.limits import Limits, Places
 from flowbackend.study.conflicts.repair import Repair, Weights, find_repair, weights_of
 from flowbackend.study.conflicts.search import Search, proof_of_ray
-from flowbackend.study.conflicts.wording import aligned, counted, number, some
 
 _UNFINISHED = {
     Status.time_limit: "The solve ran out of time; raise time_limit to go on.",

@@ -6,32 +6,29 @@ number.
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Callable, Generator, Hashable, Iterable, Iterator, Mapping, Sized
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from itertools import islice
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, Self
 
-from flowbackend.model.errors import FlowbackendError, ModelError
+from flowbackend.model.errors import FlowbackendError, ModelError, OptionError
 from flowbackend.model.options import Options, parse_options
 from flowbackend.model.problem import Problem
 from flowbackend.model.solution import Solution, Status
 from flowbackend.solver import solve
-from flowbackend.study.changes import Changes, changes_of
-from flowbackend.study.jobs import ERROR, Collect, Job, Report, Task, described
-from flowbackend.study.pools import Pending, Pool, opener
-from flowbackend.study.progress import ProgressBar
 from flowbackend.study.selection import Axis, axes
+from flowbackend.study.sweeps.batches import Pool, Queue
+from flowbackend.study.sweeps.changes import Changes, changes_of
+from flowbackend.study.sweeps.executors import Processes, Threads
+from flowbackend.study.sweeps.jobs import Collect, Job, Report, Task, described
+from flowbackend.study.sweeps.progress import ProgressBar
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Scenario = Mapping[str, Any]
-
-_LARGEST_BATCH = 64
-_BATCHES_A_WORKER = 4
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -120,7 +117,7 @@ def sweep(
         raise ModelError(f"scenarios must be iterable, not a {type(scenarios).__name__}")
     if collect is not None and not callable(collect):
         raise ModelError(f"collect must be a function, not a {type(collect).__name__}")
-    open_pool = opener(executor, chosen.threads)
+    open_pool = _opener(executor, chosen.threads)
     named = scenarios.items() if isinstance(scenarios, Mapping) else enumerate(scenarios)
 
     def outcomes() -> Generator[Outcome, None, None]:
@@ -129,7 +126,7 @@ def sweep(
             job = _job(problem, chosen, collect)
             with (
                 closing(open_pool(job)) as pool,
-                closing(_Queue(pool, _tasks(named, axis))) as queue,
+                closing(Queue(pool, _tasks(named, axis))) as queue,
             ):
                 for name, task, report in queue:
                     bar.count(optimal=report.status == Status.optimal)
@@ -138,11 +135,26 @@ def sweep(
     return Sweep(outcomes())
 
 
+def _opener(executor: Any, threads: int) -> Callable[[Job], Pool]:
+    """Checks the executor at once; nothing starts until there is a job."""
+    if executor is None or isinstance(executor, ThreadPoolExecutor):
+        return partial(Threads, executor, threads)
+    if any(kind.__module__.startswith("distributed.") for kind in type(executor).__mro__):
+        from flowbackend.study.sweeps.cluster import Cluster, client_of
+
+        return partial(Cluster, *client_of(executor))
+    if not isinstance(executor, Executor):
+        kind = type(executor).__name__
+        raise OptionError(f"executor must be an Executor or a Dask Client, not a {kind}")
+    return partial(Processes, executor)
+
+
 def _job(problem: Problem, options: Options, collect: Collect | None) -> Job:
     base = solve(problem, **vars(replace(options, relax_integers=True)))
     if base.status == Status.interrupted:
         raise KeyboardInterrupt
     basis = None if base.status == Status.numerical_trouble else base.basis
+    # The workers take the cores, so a scenario gets one thread.
     return Job(problem, replace(options, threads=1), collect, base.status, basis)
 
 
@@ -171,66 +183,3 @@ def _outcome(job: Job, name: Hashable, task: Task, report: Report) -> Outcome:
         data=report.data,
         _solution=solution,
     )
-
-
-class _Batch(NamedTuple):
-    names: list[Hashable]
-    tasks: list[Task]
-    pending: Pending
-
-
-class _Queue:
-    """Keeps the pool busy, and gives each scenario's report in turn."""
-
-    def __init__(self, pool: Pool, tasks: Iterator[tuple[Hashable, Task]]) -> None:
-        self._pool, self._tasks = pool, tasks
-        self._batches: deque[_Batch] = deque()
-        self._size = 1
-        self._failure: Exception | None = None
-
-    def __iter__(self) -> Iterator[tuple[Hashable, Task, Report]]:
-        while self._fill():
-            names, tasks, pending = self._batches[0]
-            try:
-                reports = pending.result()
-            except Exception:
-                reports = [self._alone(task) for task in tasks]
-            self._batches.popleft()
-            each = sum(report.seconds for report in reports) / len(reports)
-            fitting = int(self._pool.batch_seconds / each) if each else self._size
-            self._size = max(1, min(fitting, 2 * self._size, _LARGEST_BATCH))
-            yield from zip(names, tasks, reports, strict=True)
-        if self._failure is not None:
-            raise self._failure
-
-    def close(self) -> None:
-        for batch in self._batches:
-            batch.pending.cancel()
-
-    def _fill(self) -> bool:
-        while len(self._batches) < _BATCHES_A_WORKER * self._pool.workers and (
-            taken := self._take()
-        ):
-            tasks = list(taken.values())
-            self._batches.append(_Batch(list(taken), tasks, self._pool.submit(tasks)))
-        return bool(self._batches)
-
-    def _take(self) -> dict[Hashable, Task]:
-        """If the user's own generator fails, the scenarios before that are still solved."""
-        taken = {}
-        try:
-            for name, task in islice(self._tasks, self._size):
-                taken[name] = task
-        except Exception as error:
-            self._failure = error
-        return taken
-
-    def _alone(self, task: Task) -> Report:
-        """After a batch is lost. Only a scenario that also fails alone, twice, takes the blame."""
-        for _ in range(2):
-            pending = self._pool.submit([task])
-            try:
-                return pending.result()[0]
-            except Exception as error:
-                failure = error
-        return Report(ERROR, error=f"its worker failed: {described(failure)}")

@@ -1,6 +1,8 @@
 import gc
 import itertools
 import multiprocessing
+import os
+import threading
 import weakref
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -10,6 +12,7 @@ import numpy as np
 import pytest
 
 import flowbackend as fb
+from flowbackend.model.budget import Budget
 from support import sweeps
 from support.reference import assert_right
 
@@ -156,6 +159,44 @@ def test_the_progress_bar_needs_a_terminal_or_a_request(capsys):
     assert "2/2, 1 not optimal" in capsys.readouterr().err
 
 
+def test_a_scenario_gets_one_thread(monkeypatch):
+    threads, settings = {}, Budget.settings
+
+    def watched(budget, *arguments):
+        threads[threading.current_thread() is threading.main_thread()] = budget.options.threads
+        return settings(budget, *arguments)
+
+    monkeypatch.setattr(Budget, "settings", watched)
+    list(fb.sweep(valley(), droughts(5), threads=2))
+    assert threads == {True: 2, False: 1}
+
+
+def test_ctrl_c_stops_the_solves_that_are_under_way(monkeypatch):
+    # Even weights cannot make an odd sum, and with a little slack the search does not see that.
+    rng, count = np.random.default_rng(0), 60
+    row = [*(2 * rng.integers(10**5, 10**6, count)), 1]
+    side = sum(row) // 4 * 2 + 1
+    integer = np.arange(count + 1) < count
+    endless = fb.Problem(0, [row], side, side, upper=np.where(integer, 1, 0.5), integer=integer)
+    statuses, solving, settings = [], threading.Event(), Budget.settings
+
+    def watched(budget, *arguments):
+        if budget.iterations > 10:
+            solving.set()
+        return settings(budget, *arguments)
+
+    def scenarios():
+        yield {}
+        assert solving.wait(60)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Budget, "settings", watched)
+    with ThreadPoolExecutor(1) as executor, pytest.raises(KeyboardInterrupt):
+        arguments = {"collect": lambda solution: statuses.append(solution.status), "time_limit": 60}
+        list(fb.sweep(endless, scenarios(), executor=executor, **arguments))
+    assert statuses == ["interrupted"]
+
+
 @pytest.fixture
 def processes():
     context = multiprocessing.get_context("forkserver")
@@ -186,24 +227,67 @@ def test_a_scenario_that_always_kills_takes_the_blame_alone(processes):
     assert [each.name for each in outcomes if each.status != "optimal"] == [sweeps.FATAL]
 
 
-def test_a_dask_cluster_of_processes(tmp_path):
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
     from distributed import Client, LocalCluster
 
-    place = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "local_directory": tmp_path}
+    place = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    folder = tmp_path_factory.mktemp("dask")
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **place) as cluster,
+        LocalCluster(n_workers=2, threads_per_worker=1, local_directory=folder, **place) as cluster,
         Client(cluster) as client,
     ):
-        expected = answers(fb.sweep(valley(), droughts(60)))
-        assert answers(fb.sweep(valley(), droughts(60), executor=client.get_executor())) == expected
-
-        models = defaultdict(set)
-        for outcome in fb.sweep(valley(), droughts(60), executor=client, collect=sweeps.where):
-            models[outcome.data["process"]].add(outcome.data["model"])
-        assert [len(copies) for copies in models.values()] == [1, 1]
-
-        collect = partial(sweeps.die_once, tmp_path / "died")
-        outcomes = list(fb.sweep(valley(), offsets(30), executor=client, collect=collect))
-        assert (tmp_path / "died").exists()
-        assert [each.objective for each in outcomes] == list(range(9, 39))
+        yield client
         assert not any(name.startswith("flowbackend") for name in cluster.scheduler.worker_plugins)
+
+
+def test_dask_gives_the_same_answers(client):
+    expected = answers(fb.sweep(valley(), droughts(60)))
+    assert answers(fb.sweep(valley(), droughts(60), executor=client.get_executor())) == expected
+
+
+def test_each_dask_worker_gets_the_model_once(client):
+    models = defaultdict(set)
+    for outcome in fb.sweep(valley(), droughts(60), executor=client, collect=sweeps.where):
+        models[outcome.data["process"]].add(outcome.data["model"])
+    assert [len(copies) for copies in models.values()] == [1, 1]
+
+
+def test_a_dask_executor_keeps_to_its_workers(client):
+    address, process = min(client.run(os.getpid).items())
+    executor = client.get_executor(workers=[address])
+    outcomes = fb.sweep(valley(), droughts(40), executor=executor, collect=sweeps.where)
+    assert {outcome.data["process"] for outcome in outcomes} == {process}
+
+
+def test_what_cannot_travel_to_dask_is_named(client):
+    with pytest.raises(fb.OptionError, match="collect cannot be sent"):
+        list(fb.sweep(valley(), [{}], executor=client, collect=partial(print, threading.Lock())))
+    (outcome,) = fb.sweep(valley(), [{}], executor=client, collect=sweeps.Stranger())
+    assert "No module named 'not_on_this_worker'" in outcome.error
+
+
+def test_a_failed_start_leaves_nothing_on_the_cluster(client, monkeypatch):
+    register = client.register_plugin
+
+    def failing(plugin, name):
+        register(plugin, name=name)
+        raise ModuleNotFoundError("flowbackend")
+
+    monkeypatch.setattr(client, "register_plugin", failing)
+    with pytest.raises(ModuleNotFoundError):
+        list(fb.sweep(valley(), [{}], executor=client))
+    assert not any("flowbackend" in name for name in client.cluster.scheduler.worker_plugins)
+
+
+def test_an_asynchronous_client_is_refused(client, monkeypatch):
+    with monkeypatch.context() as patch, pytest.raises(fb.OptionError, match="asynchronous"):
+        patch.setattr(type(client), "asynchronous", True)
+        fb.sweep(valley(), [{}], executor=client)
+
+
+def test_a_dead_dask_worker_loses_no_scenario(client, tmp_path):
+    collect = partial(sweeps.die_once, tmp_path / "died")
+    outcomes = list(fb.sweep(valley(), offsets(30), executor=client, collect=collect))
+    assert (tmp_path / "died").exists()
+    assert [each.objective for each in outcomes] == list(range(9, 39))

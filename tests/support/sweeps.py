@@ -6,6 +6,16 @@ from pathlib import Path
 FATAL = 13
 
 
+class Stranger:
+    """A `collect` from a module that the worker lacks."""
+
+    def __call__(self, solution):
+        return None
+
+    def __reduce__(self):
+        return __import__, ("not_on_this_worker",)
+
+
 def where(solution):
     return {"process": os.getpid(), "model": id(solution.problem.matrix)}
 

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from flowbackend.model.arrays import Flags
+from flowbackend.model.wording import aligned, apart, counted, number, some
 from flowbackend.study.conflicts.arrows import Arrows
 from flowbackend.study.conflicts.limits import Limit, Limits, Places
 from flowbackend.study.conflicts.search import Proof
-from flowbackend.study.conflicts.wording import aligned, apart, counted, number, some
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,9 +10,9 @@ import numpy as np
 
 from flowbackend.model.arrays import Floats
 from flowbackend.model.problem import Problem
+from flowbackend.model.wording import aligned, counted, number, some
 from flowbackend.study.conflicts.arrows import Arrows
 from flowbackend.study.conflicts.limits import Places
-from flowbackend.study.conflicts.wording import aligned, counted, number, some
 
 
 @dataclass(frozen=True, kw_only=True)

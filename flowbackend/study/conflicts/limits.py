@@ -19,7 +19,7 @@ from scipy import sparse
 
 from flowbackend.model.arrays import Flags, Floats
 from flowbackend.model.problem import Problem
-from flowbackend.study.conflicts.wording import number, some
+from flowbackend.model.wording import number, some
 
 Places = NDArray[np.intp]
 

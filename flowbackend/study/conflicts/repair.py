@@ -14,12 +14,12 @@ from flowbackend.model.arrays import Floats, as_floats, vector
 from flowbackend.model.errors import ModelError
 from flowbackend.model.problem import Problem
 from flowbackend.model.solution import Status
+from flowbackend.model.wording import aligned, apart, counted, number
 from flowbackend.study.conflicts.arrows import Arrows
 from flowbackend.study.conflicts.elastic import least_breaking_point
 from flowbackend.study.conflicts.inquiry import Inquiry
 from flowbackend.study.conflicts.limits import Limit, Limits
 from flowbackend.study.conflicts.search import Search
-from flowbackend.study.conflicts.wording import aligned, apart, counted, number
 
 Weights = ArrayLike | Mapping[str, float] | Mapping[int, float] | None
 

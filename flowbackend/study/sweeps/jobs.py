@@ -8,19 +8,19 @@ from __future__ import annotations
 
 import copy
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
 
 from flowbackend.model.arrays import frozen
 from flowbackend.model.basis import Basis, basis_of
-from flowbackend.model.errors import FlowbackendError
+from flowbackend.model.errors import FlowbackendError, OptionError
 from flowbackend.model.options import Options
 from flowbackend.model.problem import Problem
 from flowbackend.model.solution import Solution, Status
 from flowbackend.solver import Solver, _analyze
-from flowbackend.study.changes import Changes
+from flowbackend.study.sweeps.changes import Changes
 
 # A scenario's changes, or what is wrong with them.
 Task = Changes | str
@@ -61,7 +61,17 @@ class Job:
         problem, options, collect, status, basis = self._arguments
         return Job, (problem, options, collect, status, basis and Basis(basis.columns, basis.rows))
 
-    def run(self, tasks: list[Task]) -> list[Report]:
+    def packed(self, dumps: Callable[[Job], bytes]) -> bytes:
+        """For a worker in another process."""
+        try:
+            return dumps(self)
+        except Exception as error:
+            raise OptionError(
+                "collect cannot be sent to other processes: define it at the top of a module "
+                f"({described(error)})"
+            ) from error
+
+    def run(self, tasks: Iterable[Task]) -> list[Report]:
         return [Report(ERROR, error=t) if isinstance(t, str) else self._report(t) for t in tasks]
 
     def solution(self, changes: Changes, parts: dict[str, Any]) -> Solution:

@@ -1,11 +1,11 @@
-"""Where the batches of a sweep run: on threads, or on an executor's processes."""
+"""A sweep on a `concurrent.futures` executor: on threads, or on processes."""
 
 from __future__ import annotations
 
 import pickle
 import secrets
+import threading
 import warnings
-from collections.abc import Callable
 from concurrent.futures import (
     BrokenExecutor,
     Executor,
@@ -13,48 +13,17 @@ from concurrent.futures import (
     ProcessPoolExecutor,
     ThreadPoolExecutor,
 )
-from typing import Any, NamedTuple, Protocol
+from contextvars import Context
+from itertools import takewhile
 
-from flowbackend.model.budget import _CORES
-from flowbackend.model.errors import FlowbackendWarning, OptionError
-from flowbackend.study.jobs import Job, Report, Task, described
+from flowbackend.model.budget import _CORES, INTERRUPT
+from flowbackend.model.errors import FlowbackendWarning
+from flowbackend.study.sweeps.batches import Pending
+from flowbackend.study.sweeps.jobs import Job, Report, Task
 
 # In a worker process: the jobs that it has been sent, the newest last.
 _JOBS: dict[str, Job] = {}
 _MOST_JOBS = 4
-
-
-class Pending(NamedTuple):
-    """`result` waits, and raises if the batch was lost."""
-
-    result: Callable[[], list[Report]]
-    cancel: Callable[[], object]
-
-
-class Pool(Protocol):
-    """A batch should outweigh the cost of handing it over, yet not hold results back."""
-
-    workers: int
-    batch_seconds: float
-
-    def submit(self, tasks: list[Task]) -> Pending: ...
-
-    def close(self) -> None: ...
-
-
-def opener(executor: Any, threads: int) -> Callable[[Job], Pool]:
-    """Checks the executor at once; nothing starts until there is a job."""
-    if executor is None or isinstance(executor, ThreadPoolExecutor):
-        return lambda job: _Threads(job, executor, threads or _CORES)
-    if any(kind.__module__.startswith("distributed.") for kind in type(executor).__mro__):
-        from flowbackend.study.cluster import Cluster, client_of
-
-        client = client_of(executor)
-        return lambda job: Cluster(job, client)
-    if not isinstance(executor, Executor):
-        kind = type(executor).__name__
-        raise OptionError(f"executor must be an Executor or a Dask Client, not a {kind}")
-    return lambda job: _Processes(job, executor)
 
 
 def _workers(executor: Executor) -> int:
@@ -62,24 +31,32 @@ def _workers(executor: Executor) -> int:
     return getattr(executor, "_max_workers", _CORES)
 
 
-class _Threads:
+class Threads:
+    """Closing it also stops the solves that are under way, which Ctrl-C cannot reach."""
+
     batch_seconds = 0.05
 
-    def __init__(self, job: Job, executor: Executor | None, threads: int) -> None:
+    def __init__(self, executor: Executor | None, threads: int, job: Job) -> None:
         self._job, self._owned = job, executor is None
-        self._executor = executor or ThreadPoolExecutor(threads, "flowbackend-sweep")
+        self._executor = executor or ThreadPoolExecutor(threads or _CORES, "flowbackend-sweep")
+        self._closed = threading.Event()
         self.workers = _workers(self._executor)
 
     def submit(self, tasks: list[Task]) -> Pending:
-        future = self._executor.submit(self._job.run, tasks)
+        future = self._executor.submit(Context().run, self._run, tasks)
         return Pending(future.result, future.cancel)
 
     def close(self) -> None:
+        self._closed.set()
         if self._owned:
             self._executor.shutdown(wait=False, cancel_futures=True)
 
+    def _run(self, tasks: list[Task]) -> list[Report]:
+        INTERRUPT.set(self._closed)
+        return self._job.run(takewhile(lambda _: not self._closed.is_set(), tasks))
 
-class _Processes:
+
+class Processes:
     """No worker can be addressed, so the job rides with a few batches, and again if one lacks it.
 
     One death breaks such an executor for good. A pool of our own then takes its place.
@@ -87,14 +64,8 @@ class _Processes:
 
     batch_seconds = 0.1
 
-    def __init__(self, job: Job, executor: Executor) -> None:
-        try:
-            self._job = pickle.dumps(job)
-        except Exception as error:
-            raise OptionError(
-                "collect cannot be sent to other processes: define it at the top of a module "
-                f"({described(error)})"
-            ) from error
+    def __init__(self, executor: Executor, job: Job) -> None:
+        self._job = job.packed(pickle.dumps)
         self._token = secrets.token_hex(8)
         self._executor = self._given = executor
         self.workers = _workers(executor)
