@@ -1,9 +1,9 @@
 #include "formats/lp_tokens.hpp"
 
 #include <algorithm>
-#include <charconv>
 
 #include "common/program.hpp"
+#include "formats/decimal.hpp"
 
 namespace flowbackend::formats {
 namespace {
@@ -132,7 +132,7 @@ LpToken LpTokens::scan_comparison() {
 
 LpToken LpTokens::scan_number() {
     double value = 0;
-    const auto [last, error] = std::from_chars(rest_.data(), rest_.data() + rest_.size(), value);
+    const auto [last, error] = read_decimal(rest_, value);
     const auto length = static_cast<std::size_t>(last - rest_.data());
     if (error != std::errc() || (length < rest_.size() && is_one_of(rest_[length], ".,;'"))) {
         lines_.fail(rest_.substr(0, std::max(length, name_length())),

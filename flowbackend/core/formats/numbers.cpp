@@ -1,11 +1,11 @@
 #include "formats/numbers.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <string>
 
 #include "common/program.hpp"
+#include "formats/decimal.hpp"
 
 namespace flowbackend::formats {
 namespace {
@@ -17,10 +17,9 @@ std::optional<double> unsigned_number(std::string_view text) {
         return std::nullopt;
     }
     double value = 0;
-    const char* last = text.data() + text.size();
-    const auto [end, error] = std::from_chars(text.data(), last, value);
+    const auto [end, error] = read_decimal(text, value);
     if (error != std::errc()) return std::nullopt;
-    if (end == last) return value;
+    if (end == text.data() + text.size()) return value;
     if (to_lower(*end) != 'd' || text.find_first_of("eE") != text.npos) return std::nullopt;
     std::string modern(text);
     modern[end - text.data()] = 'e';
