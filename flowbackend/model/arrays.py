@@ -26,22 +26,32 @@ def frozen(array: _ArrayT) -> _ArrayT:
 
 def as_floats(name: str, given: ArrayLike) -> Floats:
     """A fresh array of real numbers, of any shape."""
+    return np.array(real_view(name, given))
+
+
+def real_view(name: str, given: ArrayLike) -> Floats:
+    """An array of real numbers that may be the caller's own."""
     try:
         if np.iscomplexobj(given):
             raise TypeError("they are complex")
-        return np.array(given, dtype=np.float64)
+        return np.asarray(given, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise ModelError(f"{name} must hold real numbers: {error}") from None
 
 
 def vector(name: str, given: ArrayLike, size: int, item: str) -> Floats:
     """A read-only copy with one number for each item; a single number stands for all."""
-    array = as_floats(name, given)
+    return native_vector(name, given, size, item).items
+
+
+def native_vector(name: str, given: ArrayLike, size: int, item: str) -> _native.Vector:
+    """The same copy, as the core takes it."""
+    array = real_view(name, given)
     if array.ndim == 0:
-        array = np.full(size, array)
-    elif array.shape != (size,):
+        return _native.Vector.filled(size, float(array))
+    if array.shape != (size,):
         raise ModelError(f"{name} has shape {array.shape}, but the model has {size} {item}s")
-    return frozen(array)
+    return _native.Vector(np.require(array, requirements="CA"))
 
 
 def to_scipy(matrix: _native.Matrix) -> sparse.csc_array[np.float64]:

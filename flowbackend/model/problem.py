@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, MutableSequence, Sequence
+from contextlib import suppress
 from typing import Any, NoReturn
 
 import numpy as np
@@ -11,7 +12,16 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from flowbackend.core import _native
-from flowbackend.model.arrays import Flags, Floats, as_floats, frozen, to_native, to_scipy, vector
+from flowbackend.model.arrays import (
+    Flags,
+    Floats,
+    frozen,
+    native_vector,
+    real_view,
+    to_native,
+    to_scipy,
+    vector,
+)
 from flowbackend.model.errors import ModelError
 
 # Rows and columns are numbered together, twice over, in 32 bits.
@@ -50,6 +60,7 @@ class Problem:
     row_names: Sequence[str] | None
     column_names: Sequence[str] | None
     _matrix: _native.Matrix
+    _vectors: dict[str, _native.Vector]
     # The minimisation that the stages work on.
     _program: _native.Program
 
@@ -104,15 +115,17 @@ class Problem:
         if "matrix" in given:
             state["_matrix"] = self._checked_matrix(matrix)
             state["matrix"] = to_scipy(self._matrix)
+        vectors = state["_vectors"] = dict(state.get("_vectors", {}))
         for name, (item, _) in _VECTORS.items():
             if name in given:
-                state[name] = vector(name, given[name], sizes[item], item)
+                vectors[name] = native_vector(name, given[name], sizes[item], item)
+                state[name] = vectors[name].items
         if "maximize" in given:
             if given["maximize"] not in (True, False):
                 raise ModelError(f"maximize must be True or False, not {given['maximize']!r}")
             state["maximize"] = bool(given["maximize"])
         if "offset" in given:
-            offset = as_floats("offset", given["offset"])
+            offset = real_view("offset", given["offset"])
             if offset.ndim or not np.isfinite(offset):
                 raise ModelError(f"offset must be one finite number, not {given['offset']!r}")
             state["offset"] = float(offset)
@@ -121,11 +134,11 @@ class Problem:
         state["_program"] = self._checked_program()
 
     def _checked_program(self) -> _native.Program:
-        cost, offset = (-self.cost, -self.offset) if self.maximize else (self.cost, self.offset)
+        vectors, offset = self._vectors, self.offset
+        if self.maximize:
+            vectors, offset = vectors | {"cost": _native.Vector(-self.cost)}, -offset
         try:
-            return _native.Program(
-                self._matrix, cost, self.lower, self.upper, self.row_lower, self.row_upper, offset
-            )
+            return _native.Program(self._matrix, **vectors, offset=offset)
         except ValueError:
             # The core checks the numbers fastest, but cannot name the one at fault.
             for name, (item, allowed) in _VECTORS.items():
@@ -133,17 +146,11 @@ class Problem:
             raise
 
     def _checked_matrix(self, matrix: sparse.csc_array[np.float64]) -> _native.Matrix:
-        try:
-            # Most matrices are tidy already, and the core checks that as it copies them.
+        # Most matrices are tidy already, and the core checks that as it copies them.
+        with suppress(ValueError):
             if matrix.has_sorted_indices:
                 return to_native(matrix)
-        except ValueError:
-            pass
         matrix = matrix.copy()
-        try:
-            matrix.check_format(full_check=True)
-        except ValueError as error:
-            raise ModelError(f"matrix is malformed: {error}") from None
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
         for entry in np.flatnonzero(~np.isfinite(matrix.data))[:1]:
@@ -193,9 +200,9 @@ class Problem:
 def _as_columns(given: Any, cost: ArrayLike) -> sparse.csc_array[np.float64]:
     """The matrix in compressed columns. It may still share the caller's arrays."""
     if not sparse.issparse(given):
-        given = as_floats("matrix", given)
+        given = real_view("matrix", given)
         if given.shape == (0,):
-            given = given.reshape(0, as_floats("cost", cost).size)
+            given = given.reshape(0, real_view("cost", cost).size)
     if given.ndim != 2:
         raise ModelError(f"matrix must have two dimensions, but has shape {given.shape}")
     if given.dtype.kind == "c":
@@ -205,7 +212,24 @@ def _as_columns(given: Any, cost: ArrayLike) -> sparse.csc_array[np.float64]:
             f"matrix of shape {given.shape} is too large: the limits are {MOST_VARIABLES:,} rows "
             f"and columns together, and {MOST_NONZEROS:,} entries"
         )
-    return sparse.csc_array(given, dtype=np.float64)
+    return sparse.csc_array(_well_formed(given), dtype=np.float64)
+
+
+def _well_formed(given: Any) -> Any:
+    """SciPy's own loops trust a matrix's indices, though its constructors check few of them."""
+    layout = getattr(given, "format", None)
+    try:
+        if layout == "coo":
+            return sparse.coo_array((given.data, (given.row, given.col)), shape=given.shape)
+        if layout in ("csc", "csr", "bsr"):
+            # The check may recast the arrays of what it checks, so it gets an object of our own.
+            given = type(given)((given.data, given.indices, given.indptr), shape=given.shape)
+            given.check_format(full_check=True)
+            if (given.indptr[1:] < given.indptr[:-1]).any():
+                raise ValueError("indptr must be a non-decreasing sequence")
+    except ValueError as error:
+        raise ModelError(f"matrix is malformed: {error}") from None
+    return given
 
 
 def _names(name: str, given: Iterable[str] | None, size: int, item: str) -> Sequence[str] | None:

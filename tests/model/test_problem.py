@@ -43,11 +43,31 @@ def test_bad_input_is_named(change, message):
         fb.Problem(**GOOD).replace(**change)
 
 
-def test_a_matrix_with_an_index_out_of_range_is_refused():
-    matrix = sparse.csc_array([[1.0, 1.0]])
-    matrix.indices[1] = 7
+@pytest.mark.parametrize("kind", [sparse.csc_array, sparse.csr_matrix, sparse.bsr_array])
+@pytest.mark.parametrize(
+    ("part", "numbers"),
+    [
+        ("indices", [0, 1, 2_000_000_000]),
+        ("indices", [0, -1, 2]),
+        ("indices", [0, 1, 2**32 + 2]),
+        ("indices", [0, 1]),
+        ("indptr", [0, 2_000_000_000, -2_000_000_000, 3]),
+        ("indptr", [0, 2_000_000_000, 0, 0]),
+        ("indptr", [0, 3]),
+    ],
+)
+def test_a_malformed_matrix_is_refused(kind, part, numbers):
+    matrix = kind(np.eye(3))
+    setattr(matrix, part, np.array(numbers))
     with pytest.raises(fb.ModelError, match="malformed"):
-        fb.Problem([1, 1], matrix)
+        fb.Problem(1, matrix)
+
+
+def test_coordinates_changed_after_scipy_checked_them_are_refused():
+    matrix = sparse.coo_array(np.eye(3))
+    matrix.col[1] = 2_000_000_000
+    with pytest.raises(fb.ModelError, match="malformed"):
+        fb.Problem(1, matrix)
 
 
 def test_the_callers_arrays_are_neither_changed_nor_kept():
@@ -65,6 +85,8 @@ def test_a_problem_never_changes():
     for array in problem.cost, problem.upper, problem.matrix.data, problem.matrix.indices:
         with pytest.raises(ValueError, match="read-only"):
             array[0] = 0
+        with pytest.raises(ValueError, match="WRITEABLE"):
+            array.setflags(write=True)
     with pytest.raises(AttributeError, match="replace"):
         problem.cost = [0, 0]
     assert fb.solve(problem).objective == 1

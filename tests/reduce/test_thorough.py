@@ -155,7 +155,7 @@ def test_a_stopped_answer_keeps_its_point_basis_counts_and_trace():
 
 def test_an_answer_to_another_program_is_refused():
     reduction = reduced(CASES["fixed"][0], thorough=True)
-    with pytest.raises(ValueError, match="answer to the reduced program"):
+    with pytest.raises(ValueError, match="fits the program"):
         reduction.undo(_native.Answer(Termination.optimal, np.zeros(4)))
     with pytest.raises(ValueError, match="position for each variable"):
         reduction.carry(np.zeros(2, np.int8))

@@ -97,7 +97,7 @@ def test_a_trace_names_a_stock_by_its_row():
         _native.Answer(_native.Termination.time_limit, trace=[pivot])
     ).trace
     assert (undone.entering, undone.leaving) == (8 + differences.stock_rows[0], 8 + 3)
-    with pytest.raises(ValueError, match="differenced program"):
+    with pytest.raises(ValueError, match="fits the program"):
         differences.undo(_native.Answer(_native.Termination.optimal, np.zeros(3)))
 
 

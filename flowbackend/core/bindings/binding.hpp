@@ -1,4 +1,7 @@
 // What the binding files share. Each one adds its names to the module through a `Registration`.
+//
+// Python may change an array at any time, even during a call. So whatever the core keeps, or uses
+// as an index, is copied first and checked afterwards.
 #pragma once
 
 #include <nanobind/nanobind.h>
@@ -64,7 +67,30 @@ Output<T> to_numpy(std::vector<T> items) {
     return Output<T>(held->data(), {held->size()}, owner);
 }
 
-// Checks that the array is empty or has one valid position for each of the variables.
+template <class Work>
+auto without_gil(const Work& work) {
+    const nb::gil_scoped_release released;
+    return work();
+}
+
+// One-byte enumerators as the numbers that Python knows them by.
+template <class Code>
+std::span<const std::int8_t> codes_of(const std::vector<Code>& items) {
+    static_assert(sizeof(Code) == 1);
+    return {reinterpret_cast<const std::int8_t*>(items.data()), items.size()};
+}
+
+// A checked copy of indices from `least` up to, but without, `end`.
+std::vector<Index> indices_of(const Input<Index>& array, Index least, Index end);
+
+// A copy that holds 0 or 1 for each of the matrix's rows; a NumPy flag may be any byte.
+std::vector<std::uint8_t> row_flags_of(const Input<bool>& flags, const Matrix& matrix);
+
+// A checked copy, which is empty or has one valid position for each of the variables.
 Basis basis_of(const Input<std::int8_t>& positions, Index variables);
+Output<std::int8_t> positions_of(const Basis& basis);
+
+// Each of the answer's vectors must be empty or fit the program.
+void require_fit(const Answer& answer, const Program& program);
 
 }  // namespace flowbackend::bindings

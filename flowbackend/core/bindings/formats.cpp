@@ -32,12 +32,6 @@ Lines lines_from(const Fetch& fetch) {
     });
 }
 
-template <class Work>
-auto without_gil(const Work& work) {
-    const nb::gil_scoped_release released;
-    return work();
-}
-
 Parts parse_dimacs(const Fetch& fetch) {
     Lines lines = lines_from(fetch);
     DimacsNetwork network = without_gil([&] { return read_dimacs(lines); });

@@ -1,4 +1,4 @@
-#include "bindings/binding.hpp"
+#include "bindings/layout.hpp"
 #include "network/solve.hpp"
 
 namespace flowbackend::bindings {
@@ -7,11 +7,8 @@ namespace {
 using network::Method;
 using network::Network;
 
-void make_network(Network* self, const Matrix& matrix, const Layout& layout) {
-    require(count(layout.is_node) == matrix.rows &&
-                layout.arcs + layout.side_columns == matrix.columns(),
-            "the matrix's own layout");
-    new (self) Network(matrix, layout);
+void make_network(Network* self, const Matrix& matrix, const MatrixLayout& layout) {
+    new (self) Network(matrix, layout.of(matrix));
 }
 
 Answer solve(const Network& self, const Program& program, const Input<std::int8_t>& basis,

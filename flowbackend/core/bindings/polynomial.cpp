@@ -1,7 +1,7 @@
 #include <nanobind/stl/function.h>
 #include <nanobind/stl/optional.h>
 
-#include "bindings/binding.hpp"
+#include "bindings/layout.hpp"
 #include "polynomial/solve.hpp"
 
 namespace flowbackend::bindings {
@@ -34,11 +34,6 @@ void bind_snapshot(nb::module_& module) {
         .def_prop_ro("active", view(&Snapshot::active));
 }
 
-bool is_pure_network(const Program& program, const Layout& layout) {
-    return layout.pure && layout.side_rows == 0 && layout.side_columns == 0 &&
-           layout.nodes == program.rows() && layout.arcs == program.columns();
-}
-
 const Registration registration([](nb::module_& module) {
     bind_snapshot(module);
     nb::enum_<Method>(module, "PolynomialMethod")
@@ -48,10 +43,12 @@ const Registration registration([](nb::module_& module) {
         .value("scaling_armstrong_jin", Method::scaling_armstrong_jin);
     module.def(
         "solve_polynomial",
-        [](const Program& program, const Layout& layout, Method method, const Settings& settings,
-           const std::optional<Watcher>& watcher) {
-            require(is_pure_network(program, layout), "the layout of a pure network");
-            return polynomial::solve(program, layout, method, settings, watcher.value_or(nullptr));
+        [](const Program& program, const MatrixLayout& layout, Method method,
+           const Settings& settings, const std::optional<Watcher>& watcher) {
+            require(layout.pure && layout.side_rows + layout.side_columns == 0,
+                    "the layout of a pure network");
+            return polynomial::solve(program, layout.of(program.matrix), method, settings,
+                                     watcher.value_or(nullptr));
         },
         "program"_a, "layout"_a, "method"_a, "settings"_a, "watcher"_a = nb::none(), WithoutGil());
 });

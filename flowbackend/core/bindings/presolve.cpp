@@ -9,34 +9,19 @@ namespace {
 using presolve::Level;
 using presolve::Reduction;
 
-Answer undo(const Reduction& reduction, const Answer& answer) {
-    const Program& program = reduction.program;
-    const auto fits = [](const auto& items, Index size) {
-        return items.empty() || count(items) == size;
-    };
-    const bool weighs_rows = answer.termination == Termination::infeasible;
-    const bool is_direction = answer.termination == Termination::unbounded;
+const Reduction& undoable(const Reduction& reduction) {
     require(reduction.stack != nullptr, "a reduction that removed something");
-    require(fits(answer.values, program.columns()) && fits(answer.duals, program.rows()) &&
-                fits(answer.basis, program.columns() + program.rows()) &&
-                (!weighs_rows || fits(answer.ray, program.rows())) &&
-                (!is_direction || fits(answer.ray, program.columns())),
-            "an answer to the reduced program");
-    return reduction.undo(answer);
+    return reduction;
 }
 
-template <class Code>
-std::span<const std::int8_t> codes_of(const std::vector<Code>& items) {
-    static_assert(sizeof(Code) == 1);
-    return {reinterpret_cast<const std::int8_t*>(items.data()), items.size()};
+Answer undo(const Reduction& reduction, const Answer& answer) {
+    require_fit(answer, reduction.program);
+    return undoable(reduction).undo(answer);
 }
 
 Output<std::int8_t> carry(const Reduction& reduction, const Input<std::int8_t>& positions) {
-    require(reduction.stack != nullptr, "a reduction that removed something");
     const Index variables = reduction.original.columns() + reduction.original.rows();
-    const Basis basis = reduction.carry(basis_of(positions, variables));
-    const auto codes = codes_of(basis);
-    return to_numpy(std::vector(codes.begin(), codes.end()));
+    return positions_of(undoable(reduction).carry(basis_of(positions, variables)));
 }
 
 const Registration registration([](nb::module_& module) {

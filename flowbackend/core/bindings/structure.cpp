@@ -2,10 +2,9 @@
 
 #include <algorithm>
 
-#include "bindings/binding.hpp"
+#include "bindings/layout.hpp"
 #include "structure/differences.hpp"
 #include "structure/implied.hpp"
-#include "structure/layout.hpp"
 #include "structure/parts.hpp"
 
 namespace flowbackend::bindings {
@@ -15,34 +14,26 @@ Output<const bool> flags_of(const std::vector<std::uint8_t>& flags) {
     return view_of(std::span(reinterpret_cast<const bool*>(flags.data()), flags.size()));
 }
 
-void require_fit(const Program& program, const Layout& layout) {
-    require(count(layout.is_node) == program.rows() &&
-                layout.arcs + layout.side_columns == program.columns(),
-            "the program's own layout");
-}
-
-void require_ascending(std::span<const Index> places, Index size) {
-    require(std::ranges::adjacent_find(places, std::greater_equal()) == places.end() &&
-                (places.empty() || (places.front() >= 0 && places.back() < size)),
-            "ascending, valid indices");
+std::vector<Index> ascending(const Input<Index>& array, Index end) {
+    std::vector<Index> indices = indices_of(array, 0, end);
+    require(std::ranges::adjacent_find(indices, std::greater_equal()) == indices.end(),
+            "ascending indices");
+    return indices;
 }
 
 // Runs a search over a program and its layout without the GIL, and hands over the vector it finds.
 template <auto search>
-auto searched(const Program& program, const Layout& layout) {
-    require_fit(program, layout);
-    return to_numpy([&] {
-        const nb::gil_scoped_release released;
-        return search(program, layout);
-    }());
+auto searched(const Program& program, const MatrixLayout& layout) {
+    return to_numpy(without_gil([&] { return search(program, layout.of(program.matrix)); }));
 }
 
 void bind_layout(nb::module_& module) {
-    nb::class_<Layout>(module, "Layout", nb::is_weak_referenceable())
-        .def_prop_ro("is_node", [](const Layout& self) { return flags_of(self.is_node); })
-        .def_prop_ro("has_gain", [](const Layout& self) { return flags_of(self.has_gain); })
-        .def_prop_ro("row_scale", [](const Layout& self) { return view_of(self.row_scale); })
-        .def_prop_ro("column_scale", [](const Layout& self) { return view_of(self.column_scale); })
+    nb::class_<MatrixLayout>(module, "Layout", nb::is_weak_referenceable())
+        .def_prop_ro("is_node", [](const MatrixLayout& self) { return flags_of(self.is_node); })
+        .def_prop_ro("has_gain", [](const MatrixLayout& self) { return flags_of(self.has_gain); })
+        .def_prop_ro("row_scale", [](const MatrixLayout& self) { return view_of(self.row_scale); })
+        .def_prop_ro("column_scale",
+                     [](const MatrixLayout& self) { return view_of(self.column_scale); })
         .def_ro("pure", &Layout::pure)
         .def_ro("nodes", &Layout::nodes)
         .def_ro("arcs", &Layout::arcs)
@@ -51,12 +42,14 @@ void bind_layout(nb::module_& module) {
         .def_ro("side_columns", &Layout::side_columns)
         .def_ro("side_row_nonzeros", &Layout::side_row_nonzeros)
         .def_ro("side_column_nonzeros", &Layout::side_column_nonzeros);
-    module.def("find_layout", &find_layout, "program"_a, WithoutGil());
+    module.def(
+        "find_layout",
+        [](const Program& program) { return MatrixLayout{find_layout(program), program.matrix}; },
+        "program"_a, WithoutGil());
     module.def(
         "layout_of",
         [](const Matrix& matrix, const Input<bool>& is_node) {
-            require(count(is_node) == matrix.rows, "a flag for each row");
-            return layout_of(matrix, {is_node.data(), is_node.data() + is_node.size()});
+            return MatrixLayout{layout_of(matrix, row_flags_of(is_node, matrix)), matrix};
         },
         "matrix"_a, "is_node"_a, WithoutGil());
     module.def("find_implied_rows", &searched<structure::find_implied_rows>, "program"_a,
@@ -66,9 +59,8 @@ void bind_layout(nb::module_& module) {
         "restricted",
         [](const Program& program, const Input<Index>& rows, const Input<Index>& columns,
            double offset) {
-            require_ascending(span_of(rows), program.rows());
-            require_ascending(span_of(columns), program.columns());
-            return structure::restricted(program, span_of(rows), span_of(columns), offset);
+            return structure::restricted(program, ascending(rows, program.rows()),
+                                         ascending(columns, program.columns()), offset);
         },
         "program"_a, "rows"_a, "columns"_a, "offset"_a, WithoutGil());
 }
@@ -84,24 +76,13 @@ auto gathered(const Differences& differences) {
 }
 
 Answer undo(const Differences& differences, const Answer& answer) {
-    const Index rows = differences.program().rows(), columns = differences.program().columns();
-    const auto fits = [](const auto& items, Index size) {
-        return items.empty() || count(items) == size;
-    };
-    require(fits(answer.values, columns) && fits(answer.duals, rows) &&
-                fits(answer.basis, columns + rows) &&
-                fits(answer.ray, answer.termination == Termination::infeasible ? rows : columns),
-            "an answer to the differenced program");
+    require_fit(answer, differences.program());
     return differences.undo(answer);
 }
 
 Output<std::int8_t> carry(const Differences& differences, const Input<std::int8_t>& positions) {
     const Index variables = differences.original_columns() + differences.program().rows();
-    std::vector<std::int8_t> codes;
-    for (const Position position : differences.carry(basis_of(positions, variables))) {
-        codes.push_back(static_cast<std::int8_t>(position));
-    }
-    return to_numpy(std::move(codes));
+    return positions_of(differences.carry(basis_of(positions, variables)));
 }
 
 void bind_differences(nb::module_& module) {

@@ -1,31 +1,18 @@
-// Matrix, Program, Settings and Answer as Python sees them.
+// Vector, Matrix, Program, Settings and Answer as Python sees them.
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/vector.h>
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "bindings/binding.hpp"
 #include "common/large_vector.hpp"
 #include "common/settings.hpp"
 
 namespace flowbackend::bindings {
-
-Basis basis_of(const Input<std::int8_t>& positions, Index variables) {
-    require(positions.size() == 0 || positions.size() == static_cast<std::size_t>(variables),
-            "a position for each variable");
-    require(
-        std::ranges::all_of(span_of(positions), [](auto code) { return 0 <= code && code < 4; }),
-        "positions from 0 to 3");
-    Basis basis(positions.size());
-    std::ranges::transform(span_of(positions), basis.begin(),
-                           [](auto code) { return static_cast<Position>(code); });
-    return basis;
-}
-
 namespace {
 
-// The indices are copied, so that nothing can change them once they are checked.
 Matrix make_matrix(Index rows, const Input<Index>& start, const Input<Index>& index,
                    const Input<double>& value) {
     Matrix matrix{rows, large_copy(span_of(start)), large_copy(span_of(index)),
@@ -34,7 +21,8 @@ Matrix make_matrix(Index rows, const Input<Index>& start, const Input<Index>& in
                 std::ranges::is_sorted(matrix.start) && index.size() == value.size() &&
                 static_cast<std::size_t>(matrix.start.back()) == index.size(),
             "compressed columns");
-    require(start.size() + rows < std::numeric_limits<Index>::max() / 2, "a smaller matrix");
+    constexpr std::size_t most = std::numeric_limits<Index>::max() / 2;
+    require(start.size() + rows < most && index.size() < most, "a smaller matrix");
     std::vector<Index> last_column(rows, none);
     for (Index column = 0; column < matrix.columns(); ++column) {
         for (Index entry = matrix.start[column]; entry < matrix.start[column + 1]; ++entry) {
@@ -48,13 +36,27 @@ Matrix make_matrix(Index rows, const Input<Index>& start, const Input<Index>& in
     return matrix;
 }
 
-// `allowed` is the one infinity that may stand in the array, or zero for neither.
-Array<double> borrow(const Input<double>& array, Index size, double allowed) {
-    require(array.size() == static_cast<std::size_t>(size), "vectors that fit the matrix");
+using Vector = Array<double>;
+
+// `allowed` is the one infinity that may stand in the vector, or zero for neither.
+Vector checked(const Vector& vector, Index size, double allowed) {
+    require(std::cmp_equal(vector.size(), size), "vectors that fit the matrix");
     bool valid = true;
-    for (const double item : span_of(array)) valid &= std::abs(item) < infinity || item == allowed;
+    for (const double item : vector) valid &= std::abs(item) < infinity || item == allowed;
     require(valid, "finite costs, and bounds that a number can meet");
-    return {span_of(array), std::make_shared<Input<double>>(array)};
+    return vector;
+}
+
+void bind_vector(nb::module_& module) {
+    nb::class_<Vector>(module, "Vector", "Numbers that the core owns, and that nothing can change.")
+        .def(
+            nb::new_([](const Input<double>& items) { return Vector(large_copy(span_of(items))); }),
+            "items"_a)
+        .def_static(
+            "filled",
+            [](std::size_t size, double item) { return Vector(large_vector(size, item)); },
+            "size"_a, "item"_a)
+        .def_prop_ro("items", [](const Vector& self) { return view_of(self); });
 }
 
 void bind_program(nb::module_& module) {
@@ -68,16 +70,16 @@ void bind_program(nb::module_& module) {
         .def_prop_ro("index", [](const Matrix& self) { return view_of(self.index); })
         .def_prop_ro("value", [](const Matrix& self) { return view_of(self.value); });
 
-    using Vector = const Input<double>&;
     nb::class_<Program>(module, "Program")
-        .def(nb::new_([](const Matrix& matrix, Vector cost, Vector lower, Vector upper,
-                         Vector row_lower, Vector row_upper, double offset) {
+        .def(nb::new_([](const Matrix& matrix, const Vector& cost, const Vector& lower,
+                         const Vector& upper, const Vector& row_lower, const Vector& row_upper,
+                         double offset) {
                  return Program{matrix,
-                                borrow(cost, matrix.columns(), 0),
-                                borrow(lower, matrix.columns(), -infinity),
-                                borrow(upper, matrix.columns(), infinity),
-                                borrow(row_lower, matrix.rows, -infinity),
-                                borrow(row_upper, matrix.rows, infinity),
+                                checked(cost, matrix.columns(), 0),
+                                checked(lower, matrix.columns(), -infinity),
+                                checked(upper, matrix.columns(), infinity),
+                                checked(row_lower, matrix.rows, -infinity),
+                                checked(row_upper, matrix.rows, infinity),
                                 offset};
              }),
              "matrix"_a, "cost"_a, "lower"_a, "upper"_a, "row_lower"_a, "row_upper"_a,
@@ -111,6 +113,7 @@ bool poll_python(const Progress& progress, std::int64_t iterations) {
 Settings make_settings(double seconds, std::optional<std::int64_t> iteration_limit,
                        double feasibility_tolerance, double optimality_tolerance, int threads,
                        bool dantzig_pricing, bool trace, Progress progress) {
+    require(feasibility_tolerance > 0 && optimality_tolerance > 0, "positive tolerances");
     // Shared, so that copying the settings without the GIL touches no reference count of Python's.
     const auto shared = std::make_shared<Progress>(std::move(progress));
     return {seconds,
@@ -179,15 +182,13 @@ void bind_answer(nb::module_& module) {
         .def_prop_ro("values", [](const Answer& self) { return view_of(self.values); })
         .def_prop_ro("duals", [](const Answer& self) { return view_of(self.duals); })
         .def_prop_ro("ray", [](const Answer& self) { return view_of(self.ray); })
-        .def_prop_ro("basis", [](const Answer& self) {
-            const auto* codes = reinterpret_cast<const std::int8_t*>(self.basis.data());
-            return view_of(std::span(codes, self.basis.size()));
-        });
+        .def_prop_ro("basis", [](const Answer& self) { return view_of(codes_of(self.basis)); });
 }
 
 }  // namespace
 
 void bind_values(nb::module_& module) {
+    bind_vector(module);
     bind_program(module);
     bind_settings(module);
     bind_answer(module);
