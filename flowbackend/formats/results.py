@@ -19,7 +19,7 @@ from flowbackend.model.solution import Solution, Status
 if TYPE_CHECKING:
     from flowbackend.model.structure import Structure
 
-# Raised when a field of our JSON changes its meaning or goes; new fields may come without it.
+# Raised when a field of our JSON or CSV changes its meaning or goes; new fields may come without it.
 _VERSION = 1
 _CHUNK = 10_000
 _CSV_NUMBERS = ("value", "reduced_cost", "dual", "ray")
@@ -101,11 +101,12 @@ def results_json(solution: Solution) -> Iterator[str]:
 
 
 def results_csv(solution: Solution) -> Iterator[str]:
-    """One table: the status, the objective, the variables and then the constraints."""
+    """One table: the format, the status, the objective, the variables and the constraints."""
     blanks = [None] * (len(_CSV_NUMBERS) - 1)
     yield _csv_lines(
         [
             ("kind", "name", *_CSV_NUMBERS),
+            ("format", "flowbackend-results", _VERSION, *blanks),
             ("status", solution.status, None, *blanks),
             ("objective", None, solution.objective, *blanks),
         ]

@@ -71,6 +71,7 @@ def test_results_are_saved_as_they_are_printed(run):
     assert Path("out.CSV").read_bytes() == printed.encode()
     rows = {(row["kind"], row["name"]): row for row in csv.DictReader(io.StringIO(printed))}
     assert ("status", "optimal") in rows and float(rows["objective", ""]["value"]) == 21
+    assert rows["format", "flowbackend-results"]["value"] == "1"
     assert float(rows["variable", "pipe"]["value"]) == 2
     assert float(rows["constraint", "town"]["dual"]) == 6
     printed = run("solve water.lp --json --output out.json.gz").out
@@ -101,7 +102,7 @@ def test_awkward_names_stay_text():
     listed = strict_json("".join(results_json(solution)))["variables"]
     assert [variable["name"] for variable in listed] == names
     rows = list(csv.reader(io.StringIO("".join(results_csv(solution)), newline="")))
-    assert [row[1] for row in rows[3:-1]] == [f"'{name}" for name in names[:4]] + names[4:]
+    assert [row[1] for row in rows[4:-1]] == [f"'{name}" for name in names[:4]] + names[4:]
 
 
 def test_results_longer_than_a_chunk_keep_every_digit():
@@ -111,7 +112,7 @@ def test_results_longer_than_a_chunk_keep_every_digit():
     assert [variable["value"] for variable in found["variables"]] == lower.tolist()
     assert found["variables"][-1]["name"] == "x10002" and found["constraints"] == []
     rows = list(csv.DictReader(io.StringIO("".join(results_csv(solution)))))
-    assert [float(row["value"]) for row in rows[2:]] == lower.tolist()
+    assert [float(row["value"]) for row in rows[3:]] == lower.tolist()
 
 
 def test_a_name_cannot_steer_the_terminal(run, monkeypatch):
