@@ -2,10 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 CXX_SOURCES := $(shell find flowbackend/core -name '*.cpp' -o -name '*.hpp')
+TIDY_STAMPS := $(patsubst flowbackend/core/%.cpp,build/tidy/%.ok,$(filter %.cpp,$(CXX_SOURCES)))
+SANITIZED := $(VENV)-sanitized
+FUZZ_SECONDS ?= 600
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 export PATH := $(abspath $(BIN)):$(PATH)
 
-.PHONY: build demo test lint format clean
+.PHONY: build demo test lint tidy sanitize fuzz format clean
 
 build: $(VENV)/built
 
@@ -21,15 +24,33 @@ lint: build $(VENV)/extra-test $(VENV)/extra-lint
 	$(BIN)/python -m nanobind.stubgen -q -m flowbackend.core._native -o flowbackend/core/_native.pyi
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	@$(BIN)/clang-format --dry-run --Werror $(CXX_SOURCES)
+	@$(BIN)/clang-format --dry-run --Werror $(CXX_SOURCES) tests/fuzz/parsers.cpp
+
+# Each source that passes leaves a stamp, so `make build/tidy/lp/dual.ok` checks just that one.
+tidy: $(TIDY_STAMPS)
+
+# The tests, against a second build of the core. The browser cannot run under the sanitizers.
+sanitize: $(SANITIZED)/built
+	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0:handle_abort=1 UBSAN_OPTIONS=print_stacktrace=1 \
+	$(SANITIZED)/bin/python -m pytest -q --capture=sys --ignore tests/report/test_browser.py $(TESTS)
+
+fuzz: $(addprefix fuzz-,mps lp dimacs delimited) build $(VENV)/extra-test
+	$(BIN)/python tests/fuzz/readers.py --seconds $(FUZZ_SECONDS)
+
+fuzz-%: build/fuzz/parsers
+	@mkdir -p build/fuzz/$*
+	PARSER=$* $< -max_total_time=$(FUZZ_SECONDS) -max_len=2048 -timeout=10 -verbosity=0 \
+	-print_final_stats=1 -dict=tests/fuzz/words.dict -artifact_prefix=build/fuzz/$*- \
+	build/fuzz/$* tests/formats/samples
 
 format: $(VENV)/extra-lint
 	$(BIN)/ruff format --quiet .
 	$(BIN)/ruff check --quiet --fix .
-	@$(BIN)/clang-format -i $(CXX_SOURCES)
+	@$(BIN)/clang-format -i $(CXX_SOURCES) tests/fuzz/parsers.cpp
 
 clean:
-	rm -rf build $(VENV)
+	rm -rf build $(VENV) $(SANITIZED)
 
 $(VENV)/tools:
 	@command -v $(firstword $(CXX)) >/dev/null || { echo "No C++ compiler found: install one (Debian: apt install g++; macOS: xcode-select --install) or set CXX."; exit 1; }
@@ -47,3 +68,32 @@ $(VENV)/built: $(VENV)/tools pyproject.toml flowbackend/core/CMakeLists.txt $(CX
 $(VENV)/extra-%: pyproject.toml | $(VENV)/built
 	$(INSTALL) $(EDITABLE) '.[$*]'
 	@touch $@
+
+TIDY_FLAGS = -std=c++20 -Iflowbackend/core $(addprefix -isystem ,$(BINDING_HEADERS))
+BINDING_HEADERS = $(shell $(BIN)/python -c \
+	'import nanobind, sysconfig; print(nanobind.include_dir(), sysconfig.get_path("include"))')
+
+build/tidy/%.ok: flowbackend/core/%.cpp .clang-tidy | $(VENV)/extra-lint
+	@mkdir -p $(@D)
+	@$(CXX) $(TIDY_FLAGS) -MM -MP -MT $@ -MF $(@:.ok=.d) $<
+	@$(BIN)/clang-tidy --quiet $< -- $(TIDY_FLAGS) -fno-caret-diagnostics
+	@touch $@
+
+-include $(wildcard $(TIDY_STAMPS:.ok=.d))
+
+# It borrows the packages of $(VENV), and has only the core of its own.
+$(SANITIZED)/built: pyproject.toml flowbackend/core/CMakeLists.txt $(CXX_SOURCES) | $(VENV)/extra-test
+	$(PYTHON) -m venv --without-pip $(SANITIZED)
+	$(BIN)/python -P -c 'import sys; print(*sys.path, sep="\n")' \
+	> $$($(SANITIZED)/bin/python -c 'import site; print(*site.getsitepackages()[:1])')/borrowed.pth
+	$(SANITIZED)/bin/python -m pip install --quiet --disable-pip-version-check --no-deps \
+	--ignore-installed --no-build-isolation -C build-dir=build/$(notdir $(SANITIZED)) \
+	-C install.strip=false -C cmake.define.FLOWBACKEND_SANITIZE=ON --editable .
+	@touch $@
+
+# libFuzzer comes with Clang (Debian: apt install clang libclang-rt-dev).
+build/fuzz/parsers: tests/fuzz/parsers.cpp $(wildcard flowbackend/core/formats/*)
+	@mkdir -p $(@D)
+	clang++ -std=c++20 -O1 -g1 -D_GLIBCXX_ASSERTIONS -fsanitize=fuzzer,address,undefined \
+	-fno-sanitize-recover=all -Iflowbackend/core -o $@ \
+	$(filter-out %_write.cpp %writing.cpp,$(filter %.cpp,$^))

@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.24)
 project(flowbackend LANGUAGES CXX)
 
 option(FLOWBACKEND_STRICT "Treat compiler warnings as errors" OFF)
+option(FLOWBACKEND_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -20,6 +21,14 @@ target_link_libraries(_native PRIVATE Threads::Threads)
 if(NOT MSVC)
     # Fused multiply-adds would make answers depend on the processor.
     target_compile_options(_native PRIVATE -ffp-contract=off -Wall -Wextra)
+endif()
+if(FLOWBACKEND_SANITIZE)
+    set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+    # The library's assertions also catch an index between a vector's size and its capacity.
+    target_compile_options(_native PRIVATE ${sanitizers} -Og -g1 -UNDEBUG -D_GLIBCXX_ASSERTIONS)
+    target_link_options(_native PRIVATE ${sanitizers})
+    target_precompile_headers(_native PRIVATE
+        <algorithm> <chrono> <cmath> <functional> <memory> <optional> <ranges> <span> <vector>)
 endif()
 set_target_properties(_native PROPERTIES COMPILE_WARNING_AS_ERROR ${FLOWBACKEND_STRICT})
 

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-FUZZ = runpy.run_path(str(Path(__file__).with_name("fuzz.py")))
+FUZZ = runpy.run_path(str(Path(__file__).with_name("readers.py")))
 
 
 @pytest.mark.parametrize("target", FUZZ["TARGETS"])

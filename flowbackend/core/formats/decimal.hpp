@@ -1,5 +1,6 @@
 // The unsigned decimal number that starts a text, as `std::from_chars` reads it: correctly rounded,
-// in no locale, and an error if it overflows or rounds to zero. The text starts with a digit or '.'.
+// in no locale, and an error if it overflows or rounds to zero. The text starts with a digit or
+// '.'.
 #pragma once
 
 #include <charconv>

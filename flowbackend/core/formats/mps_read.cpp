@@ -192,14 +192,15 @@ class MpsReader {
     Entries read_entries(bool has_owner) {
         const Entries by_spaces = look_up(free_fields(words_, false, has_owner));
         if (by_spaces.pairs > 0 && !positions_first_) return by_spaces;
-        const auto fields = fixed_fields(lines_.text());
-        const Entries by_position = fields ? look_up(*fields) : Entries();
+        const auto fixed = fixed_fields(lines_.text());
+        const Entries by_position = fixed ? look_up(*fixed) : Entries();
         if (by_position.pairs > 0) {
-            positions_first_ |= fields->has_spaces();
+            positions_first_ |= by_position.fields.has_spaces();
             return by_position;
         }
         if (by_spaces.pairs > 0) return by_spaces;
-        complain(by_position.row[0] != none && fields->code.empty() ? by_position : by_spaces);
+        const bool looks_fixed = by_position.row[0] != none && by_position.fields.code.empty();
+        complain(looks_fixed ? by_position : by_spaces);
     }
 
     [[noreturn]] void complain(const Entries& entries) const {
