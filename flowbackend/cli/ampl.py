@@ -15,8 +15,7 @@ from flowbackend.cli import text
 from flowbackend.cli.commands import solve_showing
 from flowbackend.cli.console import Console
 from flowbackend.cli.exits import Exit
-from flowbackend.formats.nl import read_nl_with_header
-from flowbackend.formats.sol import sol_text
+from flowbackend.formats.nl import read_nl_with_header, sol_text
 from flowbackend.model.options import parse_options
 from flowbackend.model.output import write_whole
 

@@ -19,7 +19,7 @@ from flowbackend.model.solution import Solution, Status
 if TYPE_CHECKING:
     from flowbackend.model.structure import Structure
 
-# Raised when a field of our JSON or CSV changes its meaning or goes; new fields may come without it.
+# Raised when a field changes its meaning or goes; new fields may come without it.
 _VERSION = 1
 _CHUNK = 10_000
 _CSV_NUMBERS = ("value", "reduced_cost", "dual", "ray")

@@ -1,29 +1,25 @@
-"""The one place that reads a file: it unpacks, decodes, mends line ends and enforces the limits."""
+"""The one place that reads text: it decodes, mends line ends and limits the length of a line."""
 
 from __future__ import annotations
 
 import codecs
-import gzip
 import inspect
 import itertools
 import re
 import unicodedata
 import warnings
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
+from flowbackend.formats.chunks import open_chunks
 from flowbackend.model.errors import FlowbackendError, FlowbackendWarning, FormatError, OptionError
 
 LONGEST_LINE = 64 << 20
-# Past its first FREE_BYTES, a compressed file may expand this many times.
-MOST_EXPANSION = 200
-FREE_BYTES = 16 << 20
+_OPENING = 1 << 20
 
-_BLOCK = 1 << 20
 # The UTF-32 marks come first, since one of them starts as UTF-16's does.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -46,6 +42,8 @@ _LOOKALIKES = {
     **dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060", ""),
     "\u2212": "-",
 }
+# Normalising sorts each run of accents in quadratic time, so very long runs go in pieces.
+_LONG_RUN = re.compile("([^\0-\x7f]{250})")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _WINDOWS_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
@@ -55,7 +53,7 @@ _WINDOWS_1252 = {
 def warn(message: str) -> None:
     """The warning points at the line that called into this package."""
     level, frame = 1, inspect.currentframe()
-    while frame and frame.f_globals.get("__package__") == __package__:
+    while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, FlowbackendWarning, stacklevel=level)
 
@@ -66,41 +64,35 @@ def without_lookalikes(text: str) -> str:
         return text
     for lookalike, plain in _LOOKALIKES.items():
         text = text.replace(lookalike, plain)
-    return unicodedata.normalize("NFC", text)
-
-
-@contextmanager
-def open_bytes(path: Path) -> Iterator[BinaryIO]:
-    try:
-        with path.open("rb") as file:
-            yield file
-    except OSError as error:
-        raise FormatError(f"{path}: cannot be read: {error.strerror or error}") from error
+    return "".join(unicodedata.normalize("NFC", piece) for piece in _LONG_RUN.split(text))
 
 
 @contextmanager
 def open_source(path: Path, encoding: str | None = None) -> Iterator[Source]:
-    with open_bytes(path) as file:
-        yield Source(path, file, encoding)
+    with open_chunks(path) as chunks:
+        yield Source(path, chunks, encoding)
 
 
 class Source:
-    """A file as blocks of whole lines in UTF-8. It is read once, so a pipe will do."""
+    """A file as blocks of whole lines in UTF-8. It can be read once."""
 
-    def __init__(self, path: Path, file: BinaryIO, encoding: str | None) -> None:
+    def __init__(self, path: Path, chunks: Iterator[bytes], encoding: str | None = None) -> None:
         self.path = path
         self._lines = 0
-        self._blocks = self._whole_lines(self._decoded(self._unpacked(file), encoding))
+        self._blocks = self._whole_lines(self._decoded(chunks, encoding))
         self._first = next(self._blocks, b"")
 
     @cached_property
     def opening(self) -> list[str]:
         """The first lines, from which to tell the format or to find a header."""
-        return self._first[:_BLOCK].decode(errors="ignore").split("\n", 1000)[:1000]
+        return self._first[:_OPENING].decode(errors="ignore").split("\n", 1000)[:1000]
+
+    def blocks(self) -> Iterator[bytes]:
+        return itertools.chain([self._first], self._blocks)
 
     def parse(self, parser: Callable[..., dict[str, Any]], *settings: object) -> dict[str, Any]:
         """Run one of the core's parsers, and put the file's name on what it has to say."""
-        blocks = itertools.chain([self._first], self._blocks)
+        blocks = self.blocks()
         try:
             parts = parser(lambda: next(blocks, b""), *settings)
         except FlowbackendError:
@@ -120,25 +112,6 @@ class Source:
     def _place(self, text_before: str) -> str:
         line = self._lines + text_before.count("\n") + 1
         return f"{self.path}, line {line}"
-
-    def _unpacked(self, file: BinaryIO) -> Iterator[bytes]:
-        counted = _Counted(file)
-        if counted.start != b"\x1f\x8b":
-            yield from iter(lambda: counted.read(_BLOCK), b"")
-            return
-        size = 0
-        try:
-            with gzip.GzipFile(fileobj=counted, mode="rb") as stream:
-                while chunk := stream.read(_BLOCK):
-                    size += len(chunk)
-                    if size > FREE_BYTES + MOST_EXPANSION * counted.size:
-                        raise self._error(
-                            f"the file expands over {MOST_EXPANSION} times, which is the limit; "
-                            "if it really is a model, unpack it first"
-                        )
-                    yield chunk
-        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-            raise FormatError(f"{self.path}: the gzip data is damaged: {error}") from None
 
     def _decoded(self, chunks: Iterator[bytes], encoding: str | None) -> Iterator[str]:
         first = next(chunks, b"")
@@ -193,24 +166,6 @@ class Source:
 
 def _as_block(pieces: list[str]) -> bytes:
     return without_lookalikes("".join(pieces)).encode(errors="replace")
-
-
-class _Counted:
-    """A file whose first bytes can be seen before they are read, and that counts what is read."""
-
-    def __init__(self, file: BinaryIO) -> None:
-        self._file = file
-        self.start = self._unread = file.read(2)
-        self.size = 0
-
-    def read(self, size: int, /) -> bytes:
-        data, self._unread = self._unread[:size], self._unread[size:]
-        data += self._file.read(size - len(data))
-        self.size += len(data)
-        return data
-
-    def seek(self, offset: int, /) -> int:
-        raise OSError("the file is read only once")
 
 
 def _marked_encoding(start: bytes) -> str | None:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 from flowbackend.formats import headers
-from flowbackend.formats.source import FREE_BYTES, MOST_EXPANSION, open_bytes
+from flowbackend.formats.chunks import check_expansion, open_bytes
 from flowbackend.formats.table import Column, Table
 from flowbackend.model.errors import FlowbackendError, FormatError
 
@@ -35,7 +35,7 @@ def read_workbook(path: Path, roles: Sequence[str], decimal: str | None) -> dict
         # It warns of styles and extensions that it drops, which hold no data.
         warnings.filterwarnings("ignore", module="openpyxl")
         try:
-            _check_expansion(path, file)
+            _check_archive(path, file)
             values, formulas = (
                 openpyxl.load_workbook(file, read_only=True, data_only=flag, keep_links=False)
                 for flag in (True, False)
@@ -50,14 +50,13 @@ def read_workbook(path: Path, roles: Sequence[str], decimal: str | None) -> dict
             raise FormatError(f"{path}: expected an .xlsx workbook, but: {error!r}") from error
 
 
-def _check_expansion(path: Path, file: BinaryIO) -> None:
+def _check_archive(path: Path, file: BinaryIO) -> None:
     """The zip reader stops at the size that each part declares, so those sizes can be trusted."""
     if file.read(4) == b"\xd0\xcf\x11\xe0":
         raise FormatError(f"{path}: the workbook is old or has a password; save it as plain .xlsx")
     with zipfile.ZipFile(file) as archive:
         size = sum(part.file_size for part in archive.infolist())
-    if size > FREE_BYTES + MOST_EXPANSION * path.stat().st_size:
-        raise FormatError(f"{path}: the file expands over {MOST_EXPANSION} times, the limit")
+    check_expansion(path, path.stat().st_size, size)
 
 
 def _rows(book: Any, title: str, **choice: Any) -> Iterator[Sequence[Any]]:
@@ -118,27 +117,32 @@ def _read_sheet(
     origin = f"{path}, sheet {sheet.title!r}"
     kind = headers.kind_of(role, sheet.header)
     places = headers.find_columns(kind, sheet.header, f"{origin}, row {sheet.header_row}")
-    width = max(places.values()) + 1
+    width, blank = max(places.values()) + 1, [None] * len(places)
 
-    def cells_of(book: Any) -> Iterator[list[Any]]:
-        for row in _rows(book, sheet.title, min_row=sheet.header_row + 1, max_col=width):
-            yield [row[place] for place in places.values()]
+    def rows_of(book: Any) -> Iterator[tuple[int, list[Any]]]:
+        first = sheet.header_row + 1
+        for number, row in enumerate(_rows(book, sheet.title, min_row=first, max_col=width), first):
+            yield number, [row[place] for place in places.values()]
 
-    def locate(row: int, field: str) -> str:
-        return f"{origin}, cell {get_column_letter(places[field] + 1)}{sheet.header_row + row + 1}"
+    def cell_name(number: int, field: str) -> str:
+        return f"{origin}, cell {get_column_letter(places[field] + 1)}{number}"
 
-    # A formula whose result is the empty text has no value either, but it has a type.
-    rows = [
-        [cell.value or "" if cell.data_type == "str" else cell.value for cell in cells]
-        for cells in cells_of(values)
-    ]
-    if any(None in row for row in rows):
-        for number, (row, cells) in enumerate(zip(rows, cells_of(formulas), strict=True)):
-            for field, value, cell in zip(places, row, cells, strict=True):
-                if value is None and cell.data_type == "f":
-                    raise FormatError(
-                        f"{locate(number, field)}: found a formula with no stored result, "
-                        "expected its value; open the workbook in a spreadsheet and save it"
-                    )
+    # Only filled rows are kept: one formatted cell at the foot of a sheet makes a million rows.
+    filled, has_gaps = {}, False
+    for number, cells in rows_of(values):
+        # A formula whose result is the empty text has no value either, but it has a type.
+        row = [cell.value or "" if cell.data_type == "str" else cell.value for cell in cells]
+        has_gaps |= None in row
+        if row != blank:
+            filled[number] = row
+    for number, cells in rows_of(formulas) if has_gaps else ():
+        for field, value, cell in zip(places, filled.get(number, blank), cells, strict=True):
+            if value is None and cell.data_type == "f":
+                raise FormatError(
+                    f"{cell_name(number, field)}: found a formula with no stored result, "
+                    "expected its value; open the workbook in a spreadsheet and save it"
+                )
+    numbers, rows = list(filled), filled.values()
     columns = {f: Column.of(f, [row[place] for row in rows]) for place, f in enumerate(places)}
-    return Table(kind, origin, columns, locate, decimal).without_empty_rows()
+    table = Table(kind, origin, columns, lambda row, field: cell_name(numbers[row], field), decimal)
+    return table.without_empty_rows()

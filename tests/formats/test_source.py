@@ -13,7 +13,7 @@ import zipfile
 import pytest
 
 import flowbackend as fb
-from flowbackend.formats import source
+from flowbackend.formats import chunks
 from support.files import SAMPLES, contents, read_text, sample
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -52,7 +52,7 @@ def test_contents_show_the_format_where_the_name_does_not(tmp_path, name):
 @pytest.mark.parametrize("block", [7, 8, 64])
 def test_a_block_may_end_anywhere(tmp_path, monkeypatch, block):
     expected = contents(fb.read(SAMPLES / "mix.lp"))
-    monkeypatch.setattr(source, "_BLOCK", block)
+    monkeypatch.setattr(chunks, "_CHUNK", block)
     text = "\\ ééééééééé\r\n" + sample("mix.lp").replace("\n", "\r\n")
     assert contents(read_text(tmp_path, "a.lp", text)) == expected
     with pytest.raises(fb.FormatError, match="line 21: found '3'"):

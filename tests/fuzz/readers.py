@@ -1,7 +1,7 @@
 #!/usr/bin/env python
-"""Feed the readers damaged copies of the sample files.
+"""Feed `flowbackend.read` damaged copies of the sample files.
 
-Each must give a FormatError that names the file, or a model that survives writing and reading.
+Each must give an error that names the file, or a model that survives writing and reading.
 A case follows from its seed alone: `--seed N --cases 1` repeats it.
 """
 
@@ -22,20 +22,22 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
 import flowbackend as fb
-from support.files import SAMPLES, contents
+from support.files import SAMPLES, contents, sample
+from support.nl import packed
 
+CSV_FILES = ["links.csv", "arcs.csv", "nodes.csv", "relations.csv"]
 TARGETS = {
-    "mps": ["mix.mps", "fixed.mps", "own.mps"],
-    "lp": ["mix.lp", "own.lp"],
-    "dimacs": ["flow.min"],
-    "csv": ["links.csv", "arcs.csv", "nodes.csv", "relations.csv"],
-    "xlsx": ["book.xlsx"],
+    "files": ["mix.mps", "fixed.mps", "own.mps", "mix.lp", "own.lp", "flow.min"],
+    "tables": [*CSV_FILES, *CSV_FILES, "book.xlsx"],
+    "nl": ["small.nl", "binary.nl"],
 }
 WORDS = [
     *b"0 -0 -1 1e308 -1e308 1e999 1e-320 1e30 inf -inf nan 2147483648 1,5 1.234 1,234 1D2".split(),
     *b"RHS RANGES BOUNDS ROWS COLUMNS ENDATA SOS OBJNAME N E UP MI FX BV 'MARKER' $ *".split(),
     *rb"End Bounds st free Binaries <= >= = + - : [ ] ^ -> \ % %% %00 %FF %upper".split(),
     *b'p n a c " "" , ; SOURCE total ( ) \xff \xc3 \xe2\x88\x92 \xef\xbb\xbf'.split(),
+    *b"C0 O0 J0 G0 V2 F0 L0 S4 n1e999 o2 v0 r b k d1 x1 sosno # 5 999999999999".split(),
+    *[b"\xff\xff\xff\x7f", b"\0\0\0\x80", b"\0\0\0\0\0\0\xf0\x7f", b"\xff" * 8],
     *[b"", b" ", b"\t", b"\n", b"\r", b"\0", b" " * 9, b"x" * 300, "é".encode() * 40],
 ]
 
@@ -50,6 +52,8 @@ def original(name):
                 table = pd.read_csv(SAMPLES / f"{sheet}.csv")
                 table.to_excel(writer, sheet_name=sheet, index=False)
         return book.getvalue()
+    if name == "binary.nl":
+        return packed(sample("small.nl"))
     if name.startswith("own"):
         problem = fb.read(SAMPLES / "mix.mps")
         names = ["a b", "", "é", "a b", "end"]
@@ -92,8 +96,12 @@ def damaged_file(rng, name):
     if name.endswith(".xlsx"):
         return damage_workbook(rng, data) if rng.random() < 0.9 else damage(rng, data)
     if rng.random() < 0.1:
-        wrapped = rng.choice([gzip.compress(data, mtime=0), data.decode().encode("utf-16")])
-        return damage(rng, wrapped)
+        wide = data.decode(errors="replace").encode("utf-16")
+        return damage(rng, rng.choice([gzip.compress(data, mtime=0), wide]))
+    if name == "binary.nl" and rng.random() < 0.7:
+        # Bytes are overwritten, so that the records after them stay in step.
+        place, word = rng.randrange(len(data)), rng.choice([rng.randbytes(1), rng.choice(WORDS)])
+        return data[:place] + word + data[place + len(word) :]
     return damage(rng, data)
 
 
@@ -101,7 +109,7 @@ def run_case(target, seed):
     """Returns whether the damaged file was still a model."""
     rng = random.Random(f"{target} {seed}")
     name = rng.choice(TARGETS[target])
-    files = {table: original(table) for table in TARGETS["csv"] if target == "csv"}
+    files = {table: original(table) for table in CSV_FILES if name in CSV_FILES}
     files[name] = damaged_file(rng, name)
     with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings():
         folder = Path(scratch)
@@ -113,7 +121,9 @@ def run_case(target, seed):
         warnings.simplefilter("ignore", ResourceWarning)
         try:
             problem = fb.read(folder / re.sub("nodes|relations", "arcs", name))
-        except fb.FormatError as error:
+        except (fb.FormatError, fb.ModelError) as error:
+            # A sound .nl file may hold a model that is not linear.
+            assert isinstance(error, fb.FormatError) or target == "nl", error
             assert str(folder) in str(error), error
             return False
         # MPS has no range for a crossed row.
@@ -127,19 +137,19 @@ def run_case(target, seed):
 def main():
     cli = argparse.ArgumentParser(description=__doc__)
     cli.add_argument("targets", nargs="*", default=list(TARGETS), help=", ".join(TARGETS))
-    cli.add_argument("--seconds", type=float, default=10, help="for each target")
+    cli.add_argument("--seconds", type=float, default=10, help="of processor time for each target")
     cli.add_argument("--cases", type=int, help="stop after so many")
     cli.add_argument("--seed", type=int, default=0, help="of the first case")
     args = cli.parse_args()
     for target in args.targets:
-        deadline, outcomes = time.monotonic() + args.seconds, []
+        deadline, outcomes = time.process_time() + args.seconds, []
         for seed in itertools.islice(itertools.count(args.seed), args.cases):
             try:
                 outcomes.append(run_case(target, seed))
             except Exception as error:
                 error.add_note(f"Repeat it with: {target} --seed {seed} --cases 1")
                 raise
-            if time.monotonic() > deadline:
+            if time.process_time() > deadline:
                 break
         print(
             f"{target}: {len(outcomes)} cases, {sum(outcomes)} still models, no fault", flush=True

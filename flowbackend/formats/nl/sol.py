@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from flowbackend.formats.nl_records import Header
+from flowbackend.formats.nl.header import Header
 from flowbackend.model.arrays import Floats
 from flowbackend.model.solution import Solution, Status
 

@@ -6,16 +6,20 @@ term, `r` and `b` the bounds of rows and columns, `J` a row's entries and `G` th
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from flowbackend.formats.nl_records import Header, Records, decode, split_header
-from flowbackend.formats.source import open_bytes, open_source, warn
+from flowbackend.formats.chunks import open_chunks
+from flowbackend.formats.nl.binary import decode_binary
+from flowbackend.formats.nl.header import BINARY_MARKS, Header, split_header
+from flowbackend.formats.nl.records import Records
+from flowbackend.formats.nl.text import decode_text
+from flowbackend.formats.source import Source, open_source, warn
 from flowbackend.model.arrays import Floats
 from flowbackend.model.errors import FormatError, ModelError
 from flowbackend.model.problem import Problem
@@ -50,38 +54,37 @@ class _Names:
         )
 
 
-def read_nl(path: str | os.PathLike[str]) -> Problem:
-    return read_nl_with_header(Path(path))[0]
+def read_nl(path: Path) -> Problem:
+    return read_nl_with_header(path)[0]
 
 
 def read_nl_with_header(path: Path) -> tuple[Problem, Header]:
-    header, body = split_header(str(path), _contents(path))
+    file = str(path)
+    with open_chunks(path) as chunks:
+        first = next(chunks, b"")
+        if not (binary := first.startswith(BINARY_MARKS)):
+            chunks = Source(path, chain([first], chunks)).blocks()
+            first = next(chunks)
+        header, rest = split_header(file, first)
+        names = _names_beside(path, header)
+        _refuse_by_header(header, names)
+        body = chain([rest], chunks)
+        records = decode_binary(file, header, body) if binary else decode_text(file, body)
+    return _problem(header, records, names), header
+
+
+def _names_beside(path: Path, header: Header) -> _Names:
     stub = path.with_suffix("") if path.suffix.lower() == ".gz" else path
     labelled_rows = header.rows + header.logical_rows + header.objectives
-    names = _Names(
-        str(path),
-        header,
-        _read_names(stub.with_suffix(".row"), labelled_rows),
-        _read_names(stub.with_suffix(".col"), header.columns),
-    )
-    _refuse_by_header(header, names)
-    return _problem(header, decode(str(path), header, body), names), header
-
-
-def _contents(path: Path) -> bytes:
-    with open_bytes(path) as file:
-        data = file.read()
-    if not data.startswith(b"\x1f\x8b"):
-        return data
-    with open_source(path) as source:
-        parts = source.parse(lambda block: {"text": b"".join(iter(block, b"")), "warnings": []})
-    return bytes(parts["text"])
+    rows = _read_names(stub.with_suffix(".row"), labelled_rows)
+    return _Names(str(path), header, rows, _read_names(stub.with_suffix(".col"), header.columns))
 
 
 def _read_names(path: Path, count: int) -> list[str] | None:
     if not path.is_file():
         return None
-    names = [name.decode(errors="replace") for name in _contents(path).splitlines()]
+    with open_source(path) as source:
+        names = [name.decode() for block in source.blocks() for name in block.splitlines()]
     if len(names) == count:
         return names
     warn(f"{path} is ignored: it has {len(names)} names, but the model needs {count}")
@@ -104,7 +107,7 @@ def _problem(header: Header, records: Records, names: _Names) -> Problem:
     _, objective_constants = _constants(records, "O", header.objectives, names)
     for record in np.flatnonzero(~np.isin(records.letters, _KNOWN_LETTERS))[:1]:
         raise records.error(record, f"unknown segment {chr(records.letters[record])!r}")
-    if "sosno" in records.suffixes:
+    if b"sosno" in records.suffixes:
         raise names.refusal("the suffix sosno declares an SOS constraint")
 
     row_lower, row_upper = _bounds(records, "r", header.rows, names)

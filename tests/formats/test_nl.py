@@ -8,50 +8,14 @@ import pytest
 from pyomo.mpec import Complementarity, complements
 
 import flowbackend as fb
+from flowbackend.formats import chunks
 from flowbackend.formats.nl import read_nl
+from support.files import contents, sample
 from support.models import random_lp
 from support.nl import packed, pyomo_model, write_nl
 
 # Maximise 3 x + 2 y + 7 over 1 <= x + y + 5 <= 9 and x - y = 1, with x free and y whole in [0, 4].
-SMALL = """\
-g3 1 1 0\t# problem small
- 2 2 1 1 1
- 0 0
- 0 0
- 0 0 0
- 0 0 0 1
- 0 1 0 0 0
- 4 2
- 0 0
- 0 0 0 0 0
-S4 1 priority
-1 2.5
-C0
-n5
-C1
-n0
-O0 1
-n7
-x1
-0 1
-r
-0 1 9
-4 1
-b
-3
-0 0 4
-k1
-2
-J0 2
-0 1
-1 1
-J1 2
-0 1
-1 -1
-G0 2
-0 3
-1 2
-"""
+SMALL = sample("small.nl")
 
 
 def read_bytes(folder, data):
@@ -66,12 +30,16 @@ def read_bytes(folder, data):
         SMALL.replace("\n", "\r\n").encode(),
         (SMALL.replace("\nr\n", "\n\nr\t# rows\n\n") + "\n").encode(),
         gzip.compress(SMALL.encode()),
+        SMALL.encode("utf-16"),
+        b"G" + SMALL.encode()[1:],
         packed(SMALL),
+        b"z" + packed(SMALL)[1:],
+        gzip.compress(packed(SMALL)),
         packed(SMALL, ">"),
         packed(SMALL).replace(b"n" + np.float64(5).tobytes(), b"s\x05\0"),
         packed(SMALL).replace(b"n" + np.float64(7).tobytes(), b"l\x07\0\0\0"),
     ],
-    ids=["text", "crlf", "blank lines", "gzip", "binary", "big-endian", "short", "long"],
+    ids=lambda data: f"{len(data)} bytes",
 )
 def test_every_encoding_gives_the_same_problem(tmp_path, data):
     problem = read_bytes(tmp_path, data)
@@ -81,6 +49,16 @@ def test_every_encoding_gives_the_same_problem(tmp_path, data):
     assert (problem.cost.tolist(), problem.offset, problem.maximize) == ([3, 2], 7, True)
     assert problem.integer.tolist() == [False, True]
     assert problem.row_names is None and problem.column_names is None
+
+
+@pytest.mark.parametrize("size", range(110, 125))
+def test_a_chunk_may_end_anywhere_after_the_header(tmp_path, monkeypatch, size):
+    expected = contents(read_bytes(tmp_path, SMALL.encode()))
+    monkeypatch.setattr(chunks, "_CHUNK", size)
+    for data in SMALL.encode(), packed(SMALL):
+        assert contents(read_bytes(tmp_path, data)) == expected
+    with pytest.raises(fb.FormatError, match="line 37: expected a number"):
+        read_bytes(tmp_path, SMALL.removesuffix("2\n").encode() + b"two\n")
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -174,6 +152,7 @@ def test_names_left_by_another_model_are_ignored_with_a_warning(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
+        ("g3", "h3", "line 1: the 64-bit binary form is not read"),
         ("g3", "NAME", "line 1: a .nl file starts with g or b"),
         (" 2 2 1 1 1", " 2 two", "line 2: expected 3 counts"),
         (" 2 2 1 1 1", " 2 999999999999 1", "line 21: expected 999999999999 entries, found 2"),
@@ -198,17 +177,3 @@ def test_a_file_cut_anywhere_is_an_error(tmp_path, data):
     for size in range(len(data)):
         with pytest.raises(fb.FormatError):
             read_bytes(tmp_path, data[:size])
-
-
-@pytest.mark.parametrize("data", [SMALL.encode(), packed(SMALL)], ids=["text", "binary"])
-@pytest.mark.filterwarnings("error")
-def test_a_damaged_byte_is_read_or_is_one_of_our_errors(tmp_path, data):
-    rng, refused = np.random.default_rng(0), 0
-    for _ in range(300):
-        damaged = bytearray(data)
-        damaged[rng.integers(len(data))] = rng.choice(list(b"\0\xff\x7f\n -.09CJbnoS#"))
-        try:
-            read_bytes(tmp_path, bytes(damaged))
-        except fb.FlowbackendError:
-            refused += 1
-    assert refused > 100
