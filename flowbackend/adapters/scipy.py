@@ -15,7 +15,7 @@ from scipy.optimize import OptimizeResult, OptimizeWarning
 
 from flowbackend.model.arrays import Floats, as_floats
 from flowbackend.model.basis import BASIC
-from flowbackend.model.errors import ModelError
+from flowbackend.model.errors import ModelError, OptionError
 from flowbackend.model.options import Options
 from flowbackend.model.problem import Problem
 from flowbackend.model.solution import Solution, Status
@@ -24,7 +24,10 @@ from flowbackend.solver import solve
 __all__ = ["linprog"]
 
 _SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "simplex", "revised simplex", "interior-point")
-_OPTION_NAMES = {option.name: option.name for option in fields(Options)} | {
+_OUR_OPTIONS = {option.name for option in fields(Options)}
+_OPTION_OF_SCIPY = {
+    "time_limit": "time_limit",
+    "presolve": "presolve",
     "disp": "log",
     "maxiter": "iteration_limit",
     "primal_feasibility_tolerance": "feasibility_tolerance",
@@ -139,10 +142,26 @@ def _integers(integrality: ArrayLike | None, columns: int) -> Floats | None:
 
 
 def _options(method: str, given: Mapping[str, Any]) -> dict[str, Any]:
-    if unknown := [name for name in given if name not in _OPTION_NAMES]:
-        warnings.warn(f"these options are ignored: {', '.join(unknown)}", OptimizeWarning, 3)
+    """As in SciPy, an unknown option or a bad value for one of SciPy's is only a warning."""
     chosen = {"method": "auto" if method.lower() in _SCIPY_METHODS else method.lower()}
-    return chosen | {_OPTION_NAMES[name]: given[name] for name in given if name not in unknown}
+    for name, value in given.items():
+        if name in _OUR_OPTIONS and name not in _OPTION_OF_SCIPY:
+            chosen[name] = value
+        elif (fault := _fault(name, value)) is None:
+            chosen[_OPTION_OF_SCIPY[name]] = value
+        else:
+            warnings.warn(f"the option {name} is ignored: {fault}", OptimizeWarning, 3)
+    return chosen
+
+
+def _fault(name: str, value: Any) -> str | None:
+    if name not in _OPTION_OF_SCIPY:
+        return "flowbackend has no such option"
+    try:
+        Options(**{_OPTION_OF_SCIPY[name]: value})
+    except OptionError as error:
+        return str(error)
+    return None
 
 
 def _result(solution: Solution, limits: Floats, levels: Floats) -> OptimizeResult[Any]:

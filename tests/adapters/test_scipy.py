@@ -124,3 +124,19 @@ def test_what_we_lack_is_never_passed_over_in_silence():
         linprog(**SMALL, options={"ipm_optimality_tolerance": 1e-9})
     with pytest.warns(optimize.OptimizeWarning, match="x0"):
         linprog(**SMALL, x0=[0, 0])
+
+
+@pytest.mark.parametrize("name", ["maxiter", "time_limit", "dual_feasibility_tolerance", "disp"])
+def test_a_bad_value_for_one_of_scipys_options_is_a_warning(name):
+    with pytest.warns(optimize.OptimizeWarning, match=f"{name} is ignored"):
+        assert_same(linprog(**SMALL, options={name: -1}), optimize.linprog(**SMALL))
+    with pytest.raises(fb.OptionError, match="pricing"):
+        linprog(**SMALL, options={name: None, "pricing": -1})
+
+
+def test_maxiter_counts_pivots():
+    settings = {"method": "dual", "options": {"presolve": False}}
+    needed = linprog(**SMALL, **settings).nit
+    settings["options"]["maxiter"] = needed - 1
+    stopped = linprog(**SMALL, **settings)
+    assert (stopped.status, stopped.nit) == (1, needed - 1)
