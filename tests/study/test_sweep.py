@@ -171,6 +171,15 @@ def test_a_scenario_gets_one_thread(monkeypatch):
     assert threads == {True: 2, False: 1}
 
 
+def test_no_room_for_a_thread_is_a_memory_error(monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    with pytest.raises(MemoryError):
+        list(fb.sweep(valley(), [{}]))
+
+
 def test_ctrl_c_stops_the_solves_that_are_under_way(monkeypatch):
     # Even weights cannot make an odd sum, and with a little slack the search does not see that.
     rng, count = np.random.default_rng(0), 60

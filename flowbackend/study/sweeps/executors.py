@@ -43,7 +43,12 @@ class Threads:
         self.workers = _workers(self._executor)
 
     def submit(self, tasks: list[Task]) -> Pending:
-        future = self._executor.submit(Context().run, self._run, tasks)
+        try:
+            future = self._executor.submit(Context().run, self._run, tasks)
+        except RuntimeError as error:
+            if "start new thread" in str(error):
+                raise MemoryError("there is no room for another thread of the sweep") from error
+            raise
         return Pending(future.result, future.cancel)
 
     def close(self) -> None:
