@@ -8,7 +8,7 @@ FUZZ_SECONDS ?= 600
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 export PATH := $(abspath $(BIN)):$(PATH)
 
-.PHONY: build demo test lint tidy sanitize fuzz format clean
+.PHONY: install-check build demo test lint tidy sanitize fuzz format clean
 
 build: $(VENV)/built
 
@@ -43,6 +43,10 @@ fuzz-%: build/fuzz/parsers
 	PARSER=$* $< -max_total_time=$(FUZZ_SECONDS) -max_len=2048 -timeout=10 -verbosity=0 \
 	-print_final_stats=1 -dict=tests/fuzz/words.dict -artifact_prefix=build/fuzz/$*- \
 	build/fuzz/$* tests/formats/samples
+
+# Builds and installs the last commit as a user would, on each supported Python.
+install-check: $(VENV)/extra-release
+	$(BIN)/python tests/release/install.py $(PYTHONS)
 
 format: $(VENV)/extra-lint
 	$(BIN)/ruff format --quiet .

@@ -21,7 +21,6 @@ from flowbackend.model.options import Options
 from flowbackend.model.problem import Problem
 from flowbackend.model.solution import Solution, Status
 from flowbackend.model.structure import Structure
-from flowbackend.model.trace import Trace
 from flowbackend.solver import Solver, analyze, solve
 
 if _TYPE_CHECKING:
@@ -60,7 +59,6 @@ __all__ = [
     "Solver",
     "Status",
     "Structure",
-    "Trace",
     "analyze",
     "explain",
     "from_tables",

@@ -33,3 +33,10 @@ endif()
 set_target_properties(_native PROPERTIES COMPILE_WARNING_AS_ERROR ${FLOWBACKEND_STRICT})
 
 install(TARGETS _native LIBRARY DESTINATION flowbackend/core)
+
+# The wheel's type stub is made from the module itself, so the two cannot differ.
+if(SKBUILD_STATE STREQUAL "wheel" AND NOT FLOWBACKEND_SANITIZE AND NOT CMAKE_CROSSCOMPILING)
+    nanobind_add_stub(_native_stub
+        MODULE _native OUTPUT _native.pyi PYTHON_PATH $<TARGET_FILE_DIR:_native> DEPENDS _native)
+    install(FILES ${CMAKE_CURRENT_BINARY_DIR}/_native.pyi DESTINATION flowbackend/core)
+endif()

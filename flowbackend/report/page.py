@@ -34,12 +34,12 @@ def render(explanation: Explanation, title: str) -> str:
             explanation=explanation,
             solution=facts.solution,
             conflicts=[
-                (conflict.headline, list(conflict.lines(_MOST_ENTRIES)))
+                (conflict.headline, list(conflict._lines(_MOST_ENTRIES)))
                 for conflict in explanation.conflicts[:_MOST_CONFLICTS]
             ],
             repair=next(explanation._repair_lines(1)) if explanation.conflicts else "",
             changes=_change_table(explanation),
-            direction=direction and list(direction.lines(3 * _MOST_ENTRIES)),
+            direction=direction and list(direction._lines(3 * _MOST_ENTRIES)),
             structure=(headline, structure),
             drawing=draw(graph) if graph else None,
             caption=caption,

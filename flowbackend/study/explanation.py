@@ -134,7 +134,7 @@ class Explanation:
             yield from self._repair_lines(twice)
         elif self.direction:
             yield self.direction.headline
-            yield from self.direction.lines(twice)
+            yield from self.direction._lines(twice)
         elif self.status == Status.optimal:
             yield from self._bottleneck_lines(twice)
             yield from self._relation_lines(twice)
@@ -147,10 +147,10 @@ class Explanation:
             "status": str(self.status),
             "headline": self.headline,
             "objective": self.solution.objective,
-            "conflicts": [conflict.to_dict() for conflict in self.conflicts],
+            "conflicts": [conflict._to_dict() for conflict in self.conflicts],
             "complete": self.complete,
-            "repair": self.repair and self.repair.to_dict(),
-            "direction": self.direction and self.direction.to_dict(),
+            "repair": self.repair and self.repair._to_dict(),
+            "direction": self.direction and self.direction._to_dict(),
             "bottlenecks": [dict(vars(bottleneck)) for bottleneck in self.bottlenecks],
             "relation_costs": [
                 {key: _plain(value) for key, value in asdict(found).items()}
@@ -212,7 +212,7 @@ class Explanation:
         numbered = enumerate(self.conflicts, 1)
         room = math.inf if most is None else 3 * most
         for place, conflict in numbered:
-            details = [f" {line}" for line in conflict.lines(most)]
+            details = [f" {line}" for line in conflict._lines(most)]
             yield from ["", f"{place}. {conflict.headline}", *details]
             if (room := room - 2 - len(details)) <= 0:
                 break
@@ -223,7 +223,7 @@ class Explanation:
 
     def _repair_lines(self, most: int | None) -> Iterator[str]:
         if isinstance(self._repair, Repair):
-            yield from self._repair.lines(most)
+            yield from self._repair._lines(most)
         elif self._repair == Status.infeasible:
             yield "No change that the weights allow makes it feasible."
         else:

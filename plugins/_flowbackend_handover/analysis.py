@@ -15,11 +15,11 @@ from flowbackend import Structure
 class GroupedStructure(Structure):
     """A Structure that prints by family. The families are given for each row and each column."""
 
-    row_families: list[str]
-    column_families: list[str]
+    _row_families: list[str]
+    _column_families: list[str]
 
     def __str__(self) -> str:
-        return self.summary(self.row_families, self.column_families)
+        return self.summary(self._row_families, self._column_families)
 
 
 def analyze(
@@ -28,6 +28,6 @@ def analyze(
     structure = fb.analyze(reading.problem, **options)
     return GroupedStructure(
         **{field.name: getattr(structure, field.name) for field in fields(structure)},
-        row_families=families(reading.constraints),
-        column_families=families(reading.variables),
+        _row_families=families(reading.constraints),
+        _column_families=families(reading.variables),
     )

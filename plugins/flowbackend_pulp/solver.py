@@ -31,7 +31,7 @@ _NO_OPTIONS = ("logPath", "warmStart", "gapAbs", "keepFiles", "path")
 class SolverModel(Transient):
     """`lp.solverModel`: the problem and the answer of the model's last solve or re-solve."""
 
-    solver: FLOWBACKEND
+    _solver: FLOWBACKEND
     problem: fb.Problem | None = None
     solution: fb.Solution | None = None
 
@@ -89,7 +89,7 @@ class FLOWBACKEND(pulp.LpSolver):
         return self._solve(lp, options)
 
     def actualResolve(self, lp: Any, **options: Any) -> Any:
-        if isinstance(lp.solverModel, SolverModel) and lp.solverModel.solver is self:
+        if isinstance(lp.solverModel, SolverModel) and lp.solverModel._solver is self:
             return self._solve(lp, options)
         return self.actualSolve(lp, **options)
 

@@ -90,7 +90,7 @@ class Conflict:
         verb = "cannot hold" if len(self._amounts) == 1 else "cannot hold together"
         return f"{subject} {verb}: the gap is {number(self.shortfall)}."
 
-    def lines(self, most: int | None = None) -> Iterator[str]:
+    def _lines(self, most: int | None = None) -> Iterator[str]:
         """The details, with lists cut short after `most` entries."""
         if self._is_cut:
             yield from self._cut_lines(most)
@@ -111,7 +111,7 @@ class Conflict:
         if not self.irreducible:
             yield "  Fewer of these may be enough."
 
-    def to_dict(self) -> dict[str, Any]:
+    def _to_dict(self) -> dict[str, Any]:
         names = "kind", "headline", "irreducible", "surplus", "required", "available", "shortfall"
         row_name = self._limits.problem.row_name
         return {name: getattr(self, name) for name in names} | {
@@ -123,7 +123,7 @@ class Conflict:
         }
 
     def __str__(self) -> str:
-        return "\n".join([self.headline, *self.lines()])
+        return "\n".join([self.headline, *self._lines()])
 
     def __repr__(self) -> str:
         return f"<Conflict: {self.headline}>"

@@ -53,7 +53,7 @@ class Direction:
             subject = f"Each step that moves these {len(self.steps):,} variables together"
         return f"{subject} {effect}, and nothing limits it."
 
-    def lines(self, most: int | None = None) -> Iterator[str]:
+    def _lines(self, most: int | None = None) -> Iterator[str]:
         if self.nodes:
             yield f"  Through: {some(self.nodes[:most], len(self.nodes))}"
         rows = [
@@ -65,7 +65,7 @@ class Direction:
             yield f"  and {len(self.steps) - len(rows):,} more"
         yield "A bound on any one of these closes this way; or a cost may have the wrong sign."
 
-    def to_dict(self) -> dict[str, Any]:
+    def _to_dict(self) -> dict[str, Any]:
         return {
             "kind": self.kind,
             "headline": self.headline,
@@ -75,7 +75,7 @@ class Direction:
         }
 
     def __str__(self) -> str:
-        return "\n".join([self.headline, *self.lines()])
+        return "\n".join([self.headline, *self._lines()])
 
 
 def direction_of(problem: Problem, ray: Floats, arrows: Arrows) -> Direction:

@@ -48,7 +48,7 @@ class Repair:
     least: bool
     problem: Problem
 
-    def lines(self, most: int | None = None) -> Iterator[str]:
+    def _lines(self, most: int | None = None) -> Iterator[str]:
         which = "The least change" if self.least else "A change"
         weighted = "" if all(change.weight == 1 for change in self.changes) else "weighted "
         yield (
@@ -60,12 +60,12 @@ class Repair:
             rows.append((number(sum(c.amount for c in others)), counted(len(others), "other")))
         yield from aligned(rows, 2)
 
-    def to_dict(self) -> dict[str, Any]:
+    def _to_dict(self) -> dict[str, Any]:
         changes = [asdict(change) for change in self.changes]
         return {"total": self.total, "least": self.least, "changes": changes}
 
     def __str__(self) -> str:
-        return "\n".join(self.lines())
+        return "\n".join(self._lines())
 
 
 def _advice(limits: Limits, arrows: Arrows, limit: int, new: float) -> str:

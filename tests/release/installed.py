@@ -1,0 +1,91 @@
+"""The main jobs, for an installed flowbackend. Run it outside the checkout.
+
+It needs every extra, or with `--bare` none of them.
+"""
+
+import importlib
+import json
+import runpy
+import subprocess
+import sys
+import sysconfig
+from contextlib import chdir, redirect_stdout
+from importlib import metadata
+from io import StringIO
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import flowbackend as fb
+
+ROOT = Path(__file__).resolve().parents[2]
+PLUGINS = {"flowbackend_pyomo": "pyomo", "flowbackend_pulp": "pulp"}
+ARCS = {"from": ["lake", "lake", "pond"], "to": ["pond", "town", "town"], "cost": [1, 4, 1]}
+TABLES = {
+    "arcs": ARCS | {"upper": [6, 9, 9]},
+    "nodes": {"node": ["lake", "pond", "town"], "supply": [10, 0, -10]},
+}
+
+
+def command(*words):
+    program = Path(sysconfig.get_path("scripts")) / "flowbackend"
+    return subprocess.check_output([program, *words], text=True)
+
+
+def check_files():
+    assert not Path(fb.__file__).resolve().is_relative_to(ROOT / "flowbackend")
+    assert metadata.version("flowbackend") == fb.__version__
+    files = {path.as_posix() for path in metadata.files("flowbackend")}
+    typed = {f"{package}/py.typed" for package in ("flowbackend", *PLUGINS)}
+    assert files >= {*typed, "flowbackend/core/_native.pyi"}
+    assert not [name for name in files if name.endswith((".cpp", ".hpp"))]
+
+
+def check_solving():
+    fb.write(fb.from_tables(**TABLES), "water.mps")
+    assert fb.solve(fb.read("water.mps")).objective == 28
+    assert json.loads(command("solve", "water.mps", "--json"))["objective"] == 28
+    assert not set(PLUGINS.values()) & set(sys.modules)
+
+
+def check_advice():
+    adapters = {f"flowbackend.adapters.{name}": name for name in ("networkx", "pandas")}
+    for module, package in (PLUGINS | adapters).items():
+        try:
+            importlib.import_module(module)
+        except ImportError as error:
+            assert "pip install" in str(error) and package in str(error), error
+        else:
+            raise AssertionError(f"{package} is installed, so this is no bare environment")
+
+
+def check_examples():
+    for name, expected in ("reservoirs_pyomo", "Optimal"), ("production_pulp", "The plan costs"):
+        with redirect_stdout(StringIO()) as printed:
+            runpy.run_path(str(ROOT / "examples" / f"{name}.py"))["main"]()
+        assert expected in printed.getvalue(), printed.getvalue()
+
+
+def check_extras():
+    import pandas as pd
+    from distributed import Client
+
+    with pd.ExcelWriter("water.xlsx") as workbook:
+        for name, table in TABLES.items():
+            pd.DataFrame(table).to_excel(workbook, sheet_name=name, index=False)
+    problem = fb.read("water.xlsx")
+    assert "Bottlenecks" in fb.html_report(fb.solve(problem)).html
+    with Client(
+        processes=False, n_workers=1, dashboard_address="127.0.0.1:0", host="127.0.0.1"
+    ) as client:
+        table = fb.sweep(problem, [{}, {"upper": 10}], executor=client).to_pandas()
+    assert table.objective.tolist() == [28, 20]
+
+
+if __name__ == "__main__":
+    further = [check_advice] if "--bare" in sys.argv else [check_examples, check_extras]
+    with TemporaryDirectory() as folder, chdir(folder):
+        for check in check_files, check_solving, *further:
+            check()
+    shown = {"numpy", "scipy", "pyomo", "pulp", "pandas", "distributed"}
+    found = {each.name.lower(): each.version for each in metadata.distributions()}
+    print("passed with", ", ".join(f"{name} {found[name]}" for name in sorted(shown & set(found))))

@@ -1,0 +1,141 @@
+"""The public surface is what surface.txt lists. A line may be added there, but never changed."""
+
+import importlib
+import inspect
+import re
+import tomllib
+from dataclasses import fields
+from pathlib import Path
+
+import pulp
+import pyomo.environ as pyo
+
+import flowbackend as fb
+import flowbackend_pulp
+from flowbackend import cli
+
+ROOT = Path(__file__).parents[2]
+PINNED = (Path(__file__).parent / "surface.txt").read_text("utf-8").splitlines()
+MODULES = (
+    "flowbackend",
+    "flowbackend.adapters.networkx",
+    "flowbackend.adapters.pandas",
+    "flowbackend.adapters.scipy",
+    "flowbackend_pulp",
+    "flowbackend_pyomo",
+)
+MADE_BY_USERS = ("Basis", "FLOWBACKEND", "Problem", "Relation", "Solver")
+PROTOCOLS = ("__call__", "__getitem__", "__iter__", "__len__", "__next__")
+
+
+def signature(function):
+    """Without annotations, whose spelling is no part of a call."""
+    bare = inspect.Parameter.empty
+    parameters = inspect.signature(function).parameters.values()
+    return str(inspect.Signature([each.replace(annotation=bare) for each in parameters]))
+
+
+def names():
+    for module in map(importlib.import_module, MODULES):
+        for name in module.__all__:
+            item, line = getattr(module, name), f"{module.__name__}.{name}"
+            if inspect.isfunction(item) or name in MADE_BY_USERS:
+                yield line + signature(item)
+            elif issubclass(item, BaseException):
+                yield f"{line}: {', '.join(base.__name__ for base in item.__bases__)}"
+            else:
+                yield line
+    yield "SolverFactory('flowbackend').solve" + signature(pyo.SolverFactory("flowbackend").solve)
+
+
+def values():
+    """One of each kind of object that the public functions take or give."""
+    relation = fb.Relation(3, reference=1, factor=2)
+    ends = [0, 0, 1, 1, 2, 0], [1, 2, 2, 3, 3, 3]
+    problem = fb.network(*ends, [1, 4, 1, 5, 1, 9], [6, 0, 0, -6], upper=4, relations=[relation])
+    solution = fb.solve(problem, trace=True)
+    best, short = fb.explain(solution), fb.explain(fb.solve(problem.replace(upper=1)))
+    endless = fb.explain(fb.solve(fb.network([0, 1], [1, 0], -1, [0, 0]))).direction
+    lp = pulp.LpProblem("one")
+    lp += lp.add_variable("x", 1) + 0
+    lp.solve(flowbackend_pulp.FLOWBACKEND(msg=False))
+    return {
+        "Basis": solution.basis,
+        "Problem": problem,
+        "Relation": relation,
+        "Solution": solution,
+        "Solver": fb.Solver(),
+        "Structure": solution.structure,
+        "trace": solution.trace,
+        "pivot": fb.solve(problem, method="primal", presolve=False, trace=True).trace[0],
+        "explanation": best,
+        "bottleneck": best.bottlenecks[0],
+        "relation cost": best.relation_costs[0],
+        "conflict": short.conflicts[0],
+        "member": short.conflicts[0].members[0],
+        "repair": short.repair,
+        "change": short.repair.changes[0],
+        "direction": endless,
+        "step": endless.steps[0],
+        "sensitivity": fb.sensitivity(solution),
+        "curve": fb.parametric(problem, cost={0: 1}),
+        "sweep": fb.sweep(problem, []),
+        "outcome": list(fb.sweep(problem, [{}])).pop(),
+        "report": fb.html_report(solution),
+        "plugin's ranges": flowbackend_pulp.sensitivity(lp),
+        "solverModel": lp.solverModel,
+    }
+
+
+def attributes():
+    for title, value in values().items():
+        ours = [kind for kind in type(value).__mro__ if "flowbackend" in kind.__module__]
+        declared = {
+            *getattr(value, "__dict__", ()),
+            *(name for kind in ours for name in vars(kind)),
+        }
+        for name in sorted(declared):
+            if not name.startswith("_") or name in PROTOCOLS:
+                item = getattr(value, name)
+                yield f"{title}: {name}" + (signature(item) if inspect.ismethod(item) else "")
+
+
+def settings():
+    yield from (f"status: {status}" for status in fb.Status)
+    for option in fields(fb.Options):
+        yield f"option: {option.name}={option.default!r}"
+        yield from (f"option {option.name}: {choice}" for choice in option.metadata["choices"])
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    for_developers = {"test", "lint", "race", "release"}
+    extras = sorted(set(project["optional-dependencies"]) - for_developers)
+    yield from (f"extra: {name}" for name in extras)
+
+
+def command(capsys):
+    def help_of(*words):
+        assert cli.main([*words, "--help"]) == 0
+        return capsys.readouterr().out
+
+    overview = help_of()
+    commands = re.findall(r"^    ([a-z]+)\s\s", overview, re.MULTILINE)
+    for words in [], *([name] for name in commands):
+        for flags in re.findall(r"^  (-.*?)(?:  |$)", help_of(*words), re.MULTILINE):
+            for flag in re.findall(r"(?<!\S)-[-a-z]+", flags):
+                yield " ".join(["$ flowbackend", *words, flag])
+    yield from (f"exit code: {code}" for code in re.findall(r"^ +(\d+)  ", overview, re.MULTILINE))
+
+
+def test_the_surface_is_the_pinned_one(capsys, monkeypatch):
+    monkeypatch.setenv("NO_COLOR", "1")
+    found = [*names(), *attributes(), *settings(), *command(capsys)]
+    assert [line for line in PINNED if line not in found] == [], "a promise is broken"
+    assert [line for line in found if line not in PINNED] == [], "pin it, or make it private"
+
+
+def test_the_manual_names_all_that_is_public():
+    manual = "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
+    words = set(re.findall(r"\w+", manual)) | set(re.findall(r"[-\w]+", manual))
+    # Each option is a flag too.
+    options = {f"--{option.name}".replace("_", "-") for option in fields(fb.Options)}
+    last_words = {re.split(r"[. ]", re.split(r"[(=]|: [A-Z]", line)[0])[-1] for line in PINNED}
+    assert last_words - words - options - {*PROTOCOLS, "-h"} == set()
