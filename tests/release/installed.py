@@ -74,9 +74,8 @@ def check_extras():
             pd.DataFrame(table).to_excel(workbook, sheet_name=name, index=False)
     problem = fb.read("water.xlsx")
     assert "Bottlenecks" in fb.html_report(fb.solve(problem)).html
-    with Client(
-        processes=False, n_workers=1, dashboard_address="127.0.0.1:0", host="127.0.0.1"
-    ) as client:
+    place = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with Client(processes=False, n_workers=1, **place) as client:
         table = fb.sweep(problem, [{}, {"upper": 10}], executor=client).to_pandas()
     assert table.objective.tolist() == [28, 20]
 
