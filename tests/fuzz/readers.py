@@ -2,27 +2,24 @@
 """Feed `flowbackend.read` damaged copies of the sample files.
 
 Each must give an error that names the file, or a model that survives writing and reading.
-A case follows from its seed alone: `--seed N --cases 1` repeats it.
 """
 
-import argparse
 import gzip
 import io
-import itertools
 import random
 import re
 import sys
 import tempfile
-import time
 import warnings
 import zipfile
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
 import flowbackend as fb
 from support.files import SAMPLES, contents, sample
+from support.fuzzing import run_for_a_while
 from support.nl import packed
 
 CSV_FILES = ["links.csv", "arcs.csv", "nodes.csv", "relations.csv"]
@@ -134,27 +131,5 @@ def run_case(target, seed):
     return True
 
 
-def main():
-    cli = argparse.ArgumentParser(description=__doc__)
-    cli.add_argument("targets", nargs="*", default=list(TARGETS), help=", ".join(TARGETS))
-    cli.add_argument("--seconds", type=float, default=10, help="of processor time for each target")
-    cli.add_argument("--cases", type=int, help="stop after so many")
-    cli.add_argument("--seed", type=int, default=0, help="of the first case")
-    args = cli.parse_args()
-    for target in args.targets:
-        deadline, outcomes = time.process_time() + args.seconds, []
-        for seed in itertools.islice(itertools.count(args.seed), args.cases):
-            try:
-                outcomes.append(run_case(target, seed))
-            except Exception as error:
-                error.add_note(f"Repeat it with: {target} --seed {seed} --cases 1")
-                raise
-            if time.process_time() > deadline:
-                break
-        print(
-            f"{target}: {len(outcomes)} cases, {sum(outcomes)} still models, no fault", flush=True
-        )
-
-
 if __name__ == "__main__":
-    main()
+    run_for_a_while(__doc__, {target: partial(run_case, target) for target in TARGETS})

@@ -1,0 +1,192 @@
+#!/usr/bin/env python
+"""Call everything in the compiled core with arguments that have the right types, and little else.
+
+The calls are found from the module's signatures, so a new binding is covered as it is added. Each
+must return, or raise ValueError or TypeError. A wild read shows under `make sanitize`.
+"""
+
+import contextlib
+import enum
+import random
+import re
+import sys
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+
+sys.path.insert(0, str(Path(__file__).parent.parent))
+
+from flowbackend.core import _native
+from support.disguises import as_cumulative_sums, mixed_up, plant
+from support.files import SAMPLES
+from support.fuzzing import run_for_a_while
+from support.models import random_lp, random_network
+
+EXTREMES = [0, -1, 5e-324, 1e-300, -1e-300, 1e19, 1e300, -1e300, 1.7e308, -1.7e308]
+NOT_FINITE = [np.inf, -np.inf, np.nan]
+VECTORS = "cost", "lower", "upper", "row_lower", "row_upper"
+
+
+def _calls():
+    """By name: what to call, and the types of its arguments."""
+    found = {}
+    for name, item in vars(_native).items():
+        members = vars(item).items() if isinstance(item, type) else [("", item)]
+        for member, function in members:
+            if member == "__new__" or not hasattr(function, "__nb_signature__"):
+                continue
+            arguments = re.search(r"\((.*)\) ->", function.__nb_signature__[0][0])[1]
+            kinds = re.findall(r"\w+: (.*?)(?: = \\\d+)?(?=, \w+: |$)", arguments)
+            if member == "__init__":
+                found[name] = item, kinds
+            else:
+                owner = [name] * arguments.startswith("self")
+                found[f"{name}.{member}".rstrip(".")] = function, owner + kinds
+    return found
+
+
+CALLS = _calls()
+
+
+def some_problem(seed):
+    rng = np.random.default_rng(seed)
+    match seed % 6:
+        case 0:
+            return random_lp(seed)
+        case 1:
+            return random_network(seed)
+        case 2:
+            return random_network(seed, gains=True, relations=3, size=20)
+        case 3:
+            return random_network(seed, side_rows=3, side_columns=3, size=20)
+        case 4:
+            return as_cumulative_sums(plant(rng, sites=3))
+    return mixed_up(plant(rng, gains=True, sets=2, side_rows=2).problem, rng)
+
+
+class Caller:
+    """Keeps whatever the core returns, to hand it back where it may not belong."""
+
+    def __init__(self, seed):
+        self.choose, self.rng = random.Random(seed).choice, np.random.default_rng(seed)
+        self.kept = defaultdict(list)
+        problem = some_problem(seed)
+        if self.choose([False, True]):
+            problem = self.with_extremes(problem)
+        rows, columns = problem.matrix.shape
+        self.sizes = [0, rows, columns, rows + columns]
+        for matrix in problem.matrix, self.rng.integers(-1, 2, (rows, columns)):
+            program = problem.replace(matrix=matrix)._program
+            self.keep(program)
+            self.keep(_native.find_layout(program))
+        self.keep(problem.replace(matrix=problem.matrix.T, **dict.fromkeys(VECTORS, 0))._matrix)
+        self.keep(_native.Pivot(*map(self.argument, CALLS["Pivot"][1])))
+
+    def with_extremes(self, problem):
+        """Sums of these overflow, and the bounds may cross."""
+        matrix = problem.matrix.copy()
+        if self.choose([False, True]):
+            matrix.data = self.sprinkled(matrix.data, EXTREMES)
+        changed = [name for name in VECTORS if self.choose([False, True])]
+        vectors = {name: self.sprinkled(getattr(problem, name), EXTREMES) for name in changed}
+        return problem.replace(matrix=matrix, **vectors)
+
+    def sprinkled(self, array, items):
+        hit = self.rng.random(len(array)) < self.choose([0.02, 0.2, 1])
+        return np.where(hit, self.rng.choice(items, len(array)), array)
+
+    def keep(self, result):
+        kind = type(result)
+        if getattr(_native, kind.__name__, None) is not kind or isinstance(result, enum.Enum):
+            return
+        self.kept[kind.__name__].append(result)
+        for name, member in vars(kind).items():
+            if isinstance(member, property):
+                part = getattr(result, name)
+                self.keep(part.copy() if isinstance(part, np.ndarray) else part)
+
+    def size(self):
+        program = self.choose(self.kept["Program"])
+        derived = [program.rows, program.columns, program.rows + program.columns]
+        return max(self.choose(self.sizes + derived) + self.choose([0] * 18 + [-1, 1]), 0)
+
+    def array(self, dtype):
+        size, is_wild = self.size(), self.choose([False, False, True])
+        if dtype == "float64":
+            array = self.rng.normal(size=size)
+            return self.sprinkled(array, EXTREMES + NOT_FINITE) if is_wild else array
+        if dtype == "int32":
+            array = self.choose([np.arange(size), self.rng.integers(-1, size + 1, size)])
+            return (self.sprinkled(array, [-2, size, 2**31 - 1]) if is_wild else array).astype(
+                dtype
+            )
+        end = 256 if is_wild else self.choose([1, 2, 4])
+        return self.rng.integers(end, size=size, dtype=np.uint8).view(dtype)
+
+    def fetch(self):
+        text = self.choose(sorted(SAMPLES.iterdir())).read_bytes()
+        cut = self.choose([0, self.rng.integers(len(text))])
+        blocks = iter([text[:cut] + self.choose([b"\n", b"\0", b"\xff"]), text[cut:]])
+        return lambda: next(blocks, b"")
+
+    def settings(self):
+        """Always with a limit, since a rule that may cycle is among the arguments."""
+        tolerances = (self.choose([1e-7] * 9 + [1e-300, 1e300, np.inf]) for _ in range(2))
+        limit, threads = self.choose([-1, 0, 3, 300, 300, 300]), self.choose([-1, 1, 2, 2**31 - 1])
+        return _native.Settings(2, limit, *tolerances, threads, *map(self.argument, ["bool"] * 2))
+
+    def argument(self, kind):
+        if kind.endswith(" | None"):
+            return self.choose([None, self.argument(kind.removesuffix(" | None"))])
+        if dtype := re.match(r"numpy.ndarray\[dtype=(\w+)", kind):
+            return self.array(dtype[1])
+        if item := re.fullmatch(r"collections.abc.Sequence\[(.*)\]", kind):
+            return [self.argument(item[1]) for _ in range(self.choose([0, 3, 7]))]
+        if "Callable" in kind:
+            return self.fetch() if kind.endswith("bytes]") else self.keep
+        match kind := kind.rpartition(".")[2]:
+            case "bool":
+                return self.choose([False, True])
+            case "int":
+                return self.choose([-(2**31), -1, 1, 10**5, self.size(), self.size()])
+            case "float":
+                return self.choose([1e-7, 1.0, np.inf, self.choose(EXTREMES + NOT_FINITE)])
+            case "str":
+                return self.choose(["lp", "mps", "fixed-mps", ",", ".", " ", '"', "\0"])
+            case "bytes":
+                name = self.choose([b"", b"a", b"1,5", b"\xff", b"x" * 99])
+                return (name + b"\0") * (self.size() + self.choose([0, 1])) + name
+            case "Settings":
+                return self.settings()
+        if issubclass(getattr(_native, kind), enum.Enum):
+            return self.choose(list(getattr(_native, kind)))
+        return self.choose(self.kept[kind] or [None])
+
+    def call(self, name):
+        """Tries until the core takes the arguments, and returns whether it did."""
+        function, kinds = CALLS[name]
+        for _ in range(12):
+            arguments = list(map(self.argument, kinds))
+            with contextlib.suppress(ValueError, TypeError):
+                result = function(*arguments)
+                break
+        else:
+            return False
+        # What the core keeps must not change with the arrays that it came from.
+        for array in arguments:
+            if isinstance(array, np.ndarray):
+                array.view(np.uint8)[:] = 0xFF
+        self.keep(result)
+        return True
+
+
+def run_case(seed):
+    """Returns the names of the calls that took their arguments."""
+    caller = Caller(seed)
+    names = caller.rng.permutation(sorted(CALLS) * 3)
+    return {name for name in names if caller.call(name)}
+
+
+if __name__ == "__main__":
+    run_for_a_while(__doc__, {"bindings": run_case})

@@ -1,0 +1,74 @@
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import flowbackend as fb
+from flowbackend.core import _native
+
+FUZZ = runpy.run_path(str(Path(__file__).with_name("bindings.py")))
+
+PATH = fb.Problem(1, [[1, 0, 0], [-1, 1, 0], [0, -1, 1]])._program
+FULL = fb.Problem(1, np.ones((3, 3)))._program
+
+
+def test_every_call_survives_wrong_arguments():
+    accepted = set().union(*map(FUZZ["run_case"], range(60)))
+    # A call that refused everything would not have been tested. Chance makes no valid matrix.
+    assert accepted | {"Matrix"} == FUZZ["CALLS"].keys()
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        _native.group_parts,
+        _native.find_implied_rows,
+        lambda program, layout: _native.Network(program.matrix, layout),
+        lambda program, layout: _native.solve_polynomial(
+            program, layout, _native.PolynomialMethod.premultiplier, _native.Settings()
+        ),
+    ],
+)
+def test_the_layout_of_another_matrix_of_the_same_shape_is_refused(call):
+    with pytest.raises(ValueError, match="own layout"):
+        call(FULL, _native.find_layout(PATH))
+
+
+@pytest.mark.parametrize(
+    ("rows", "start", "index", "value"),
+    [
+        (-1, [0], [], []),
+        (2**31 - 1, [0], [], []),
+        (2, [], [], []),
+        (2, [1, 1], [0], [1]),
+        (2, [0, 9, 1], [0], [1]),
+        (2, [0, 2], [0], [1]),
+        (2, [0, 1], [0], []),
+        (2, [0, 1], [2], [1]),
+        (2, [0, 1], [-1], [1]),
+        (2, [0, 2], [1, 1], [1, 1]),
+        (2, [0, 1], [0], [0]),
+        (2, [0, 1], [0], [np.nan]),
+    ],
+)
+def test_a_malformed_matrix_is_refused(rows, start, index, value):
+    with pytest.raises(ValueError, match="the core expects"):
+        _native.Matrix(rows, np.int32(start), np.int32(index), np.float64(value))
+
+
+def test_a_matrix_keeps_its_own_indices():
+    start, index = np.int32([0, 1]), np.int32([1])
+    matrix = _native.Matrix(2, start, index, np.ones(1))
+    start[:], index[:] = -1, -1
+    assert (matrix.start.tolist(), matrix.index.tolist()) == ([0, 1], [1])
+
+
+def test_a_flag_may_be_any_byte():
+    flags = np.uint8([255, 0, 2]).view(bool)
+    assert _native.count_entries(FULL.matrix, flags).tolist() == [2, 2, 2]
+
+
+def test_a_view_outlives_its_owner():
+    views = [fb.Problem([number, 2], [[1, 1]])._program.cost for number in range(100)]
+    assert [view[0] for view in views] == list(range(100))
