@@ -32,7 +32,7 @@ tidy: $(TIDY_STAMPS)
 # The tests, against a second build of the core. The browser cannot run under the sanitizers.
 sanitize: $(SANITIZED)/built
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-	ASAN_OPTIONS=detect_leaks=0:handle_abort=1 UBSAN_OPTIONS=print_stacktrace=1 \
+	ASAN_OPTIONS=detect_leaks=0:handle_abort=2 UBSAN_OPTIONS=print_stacktrace=1 \
 	$(SANITIZED)/bin/python -m pytest -q --capture=sys --ignore tests/report/test_browser.py $(TESTS)
 
 fuzz: $(addprefix fuzz-,mps lp dimacs delimited) build $(VENV)/extra-test
