@@ -4,6 +4,10 @@ BIN := $(VENV)/bin
 CXX_SOURCES := $(shell find flowbackend/core -name '*.cpp' -o -name '*.hpp')
 TIDY_STAMPS := $(patsubst flowbackend/core/%.cpp,build/tidy/%.ok,$(filter %.cpp,$(CXX_SOURCES)))
 SANITIZED := $(VENV)-sanitized
+# Python itself leaks at exit; benchmarks/leaks.py looks for leaks of ours.
+SANITIZED_PYTHON = ASAN_OPTIONS=detect_leaks=0:handle_abort=2 UBSAN_OPTIONS=print_stacktrace=1 \
+	LD_PRELOAD="$(foreach name,asan stdc++,$(shell $(CXX) -print-file-name=lib$(name).so))" \
+	$(SANITIZED)/bin/python
 FUZZ_SECONDS ?= 600
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 export PATH := $(abspath $(BIN)):$(PATH)
@@ -31,12 +35,11 @@ tidy: $(TIDY_STAMPS)
 
 # The tests, against a second build of the core. The browser cannot run under the sanitizers.
 sanitize: $(SANITIZED)/built
-	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-	ASAN_OPTIONS=detect_leaks=0:handle_abort=2 UBSAN_OPTIONS=print_stacktrace=1 \
-	$(SANITIZED)/bin/python -m pytest -q --capture=sys --ignore tests/report/test_browser.py $(TESTS)
+	$(SANITIZED_PYTHON) -m pytest -q --capture=sys --ignore tests/report/test_browser.py $(TESTS)
 
-fuzz: $(addprefix fuzz-,mps lp dimacs delimited) build $(VENV)/extra-test
+fuzz: $(addprefix fuzz-,mps lp dimacs delimited) build $(SANITIZED)/built
 	$(BIN)/python tests/fuzz/readers.py --seconds $(FUZZ_SECONDS)
+	$(SANITIZED_PYTHON) tests/fuzz/bindings.py --seconds $(FUZZ_SECONDS)
 
 fuzz-%: build/fuzz/parsers
 	@mkdir -p build/fuzz/$*

@@ -14,8 +14,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from flowbackend.formats.chunks import open_chunks
 from flowbackend.model.errors import FlowbackendError, FlowbackendWarning, FormatError, OptionError
+from flowbackend.model.input import open_chunks
 
 LONGEST_LINE = 64 << 20
 _OPENING = 1 << 20

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 from flowbackend.formats import headers
-from flowbackend.formats.chunks import check_expansion, open_bytes
 from flowbackend.formats.table import Column, Table
 from flowbackend.model.errors import FlowbackendError, FormatError
+from flowbackend.model.input import check_expansion, open_bytes
 
 _LAST_ROW = 1_048_576
 
@@ -120,9 +120,12 @@ def _read_sheet(
     width, blank = max(places.values()) + 1, [None] * len(places)
 
     def rows_of(book: Any) -> Iterator[tuple[int, list[Any]]]:
-        first = sheet.header_row + 1
+        first, last = sheet.header_row + 1, None
         for number, row in enumerate(_rows(book, sheet.title, min_row=first, max_col=width), first):
-            yield number, [row[place] for place in places.values()]
+            # One empty tuple stands for each row that the file leaves out.
+            if row is not last:
+                yield number, [row[place] for place in places.values()]
+            last = row
 
     def cell_name(number: int, field: str) -> str:
         return f"{origin}, cell {get_column_letter(places[field] + 1)}{number}"

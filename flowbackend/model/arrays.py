@@ -51,7 +51,7 @@ def native_vector(name: str, given: ArrayLike, size: int, item: str) -> _native.
         return _native.Vector.filled(size, float(array))
     if array.shape != (size,):
         raise ModelError(f"{name} has shape {array.shape}, but the model has {size} {item}s")
-    return _native.Vector(np.require(array, requirements="CA"))
+    return _native.Vector(np.require(array, requirements=["C", "A"]))
 
 
 def to_scipy(matrix: _native.Matrix) -> sparse.csc_array[np.float64]:

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import gzip
 import json
 import os
 import warnings
-import zlib
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,6 +17,7 @@ from numpy.typing import ArrayLike
 
 from flowbackend.model.arrays import Positions, as_floats, frozen
 from flowbackend.model.errors import FlowbackendWarning, FormatError, ModelError
+from flowbackend.model.input import open_chunks
 from flowbackend.model.output import write_whole
 from flowbackend.model.problem import Problem, _names
 
@@ -66,14 +65,13 @@ class Basis:
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Basis:
         """Read what `save` wrote."""
+        with open_chunks(Path(path)) as chunks:
+            data = next(chunks, b"")
+            # What does not open as a JSON object is not read to its end, which it may lack.
+            data += b"".join(chunks if b"{" in data else ())
         try:
-            data = Path(path).read_bytes()
-            record = json.loads(
-                gzip.decompress(data) if str(path).lower().endswith(".gz") else data
-            )
-        except OSError as error:
-            raise FormatError(f"{path}: cannot be read: {error.strerror or error}") from error
-        except (ValueError, RecursionError, EOFError, zlib.error) as error:
+            record = json.loads(data)
+        except (ValueError, RecursionError) as error:
             raise FormatError(f"{path}: not a saved basis: {error}") from None
         if not isinstance(record, dict) or record.get("format") != _FORMAT:
             raise FormatError(f"{path}: not a saved basis")

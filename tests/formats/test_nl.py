@@ -8,8 +8,6 @@ import pytest
 from pyomo.mpec import Complementarity, complements
 
 import flowbackend as fb
-from flowbackend.formats import chunks
-from flowbackend.formats.nl import read_nl
 from support.files import contents, sample
 from support.models import random_lp
 from support.nl import packed, pyomo_model, write_nl
@@ -20,7 +18,7 @@ SMALL = sample("small.nl")
 
 def read_bytes(folder, data):
     (path := folder / "model.nl").write_bytes(data)
-    return read_nl(path)
+    return fb.read(path)
 
 
 @pytest.mark.parametrize(
@@ -54,7 +52,7 @@ def test_every_encoding_gives_the_same_problem(tmp_path, data):
 @pytest.mark.parametrize("size", range(110, 125))
 def test_a_chunk_may_end_anywhere_after_the_header(tmp_path, monkeypatch, size):
     expected = contents(read_bytes(tmp_path, SMALL.encode()))
-    monkeypatch.setattr(chunks, "_CHUNK", size)
+    monkeypatch.setattr("flowbackend.model.input._CHUNK", size)
     for data in SMALL.encode(), packed(SMALL):
         assert contents(read_bytes(tmp_path, data)) == expected
     with pytest.raises(fb.FormatError, match="line 37: expected a number"):
@@ -66,7 +64,7 @@ def test_a_problem_survives_the_trip_through_pyomo(tmp_path, seed):
     given = random_lp(seed)
     given = given.replace(cost=given.cost + 10, integer=np.arange(len(given.cost)) % 3 == 0)
     path = write_nl(pyomo_model(given), tmp_path / "model.nl")
-    for found in read_nl(path), read_bytes(tmp_path, packed(path.read_text())):
+    for found in fb.read(path), read_bytes(tmp_path, packed(path.read_text())):
         rows = [int(name[4:-1]) for name in found.row_names]
         columns = [int(name[2:-1]) for name in found.column_names]
         assert sorted(columns) == list(range(len(given.cost)))
@@ -89,10 +87,10 @@ def two_variables():
 def test_a_model_may_lack_rows_or_an_objective(tmp_path):
     model = two_variables()
     model.cost.deactivate()
-    assert read_nl(write_nl(model, tmp_path / "a.nl")).cost.tolist() == [0, 0]
+    assert fb.read(write_nl(model, tmp_path / "a.nl")).cost.tolist() == [0, 0]
     model = two_variables()
     model.total.deactivate()
-    assert read_nl(write_nl(model, tmp_path / "b.nl")).matrix.shape == (0, 1)
+    assert fb.read(write_nl(model, tmp_path / "b.nl")).matrix.shape == (0, 1)
 
 
 def _product(model):
@@ -131,7 +129,7 @@ def test_what_is_not_linear_is_refused_by_name(tmp_path, change, message, binary
     change(model := two_variables())
     path = write_nl(model, tmp_path / "model.nl")
     with pytest.raises(fb.ModelError, match=message):
-        read_bytes(tmp_path, packed(path.read_text())) if binary else read_nl(path)
+        read_bytes(tmp_path, packed(path.read_text())) if binary else fb.read(path)
 
 
 def test_an_expression_is_refused_even_if_the_header_hides_it(tmp_path):

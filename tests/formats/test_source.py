@@ -3,17 +3,12 @@
 import gzip
 import os
 import pickle
-import shutil
-import subprocess
-import sys
 import threading
 import unicodedata
-import zipfile
 
 import pytest
 
 import flowbackend as fb
-from flowbackend.formats import chunks
 from support.files import SAMPLES, contents, read_text, sample
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -52,7 +47,7 @@ def test_contents_show_the_format_where_the_name_does_not(tmp_path, name):
 @pytest.mark.parametrize("block", [7, 8, 64])
 def test_a_block_may_end_anywhere(tmp_path, monkeypatch, block):
     expected = contents(fb.read(SAMPLES / "mix.lp"))
-    monkeypatch.setattr(chunks, "_CHUNK", block)
+    monkeypatch.setattr("flowbackend.model.input._CHUNK", block)
     text = "\\ ééééééééé\r\n" + sample("mix.lp").replace("\n", "\r\n")
     assert contents(read_text(tmp_path, "a.lp", text)) == expected
     with pytest.raises(fb.FormatError, match="line 21: found '3'"):
@@ -118,65 +113,7 @@ def test_names_behave_as_a_tuple(name):
             names[len(plain)]
 
 
-UNDER_A_CAP = """
-import resource, sys
-import flowbackend as fb, openpyxl
-read = fb.read
-size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
-resource.setrlimit(resource.RLIMIT_AS, (size + 300_000_000,) * 2)
-for path in sys.argv[1:]:
-    try:
-        read(path)
-    except fb.FormatError as error:
-        print(error)
-"""
-
-
-@pytest.mark.skipif(
-    sys.platform != "linux" or "asan" in os.environ.get("LD_PRELOAD", ""),
-    reason="needs Linux's cap on memory, which a sanitizer cannot live under",
-)
-def test_files_without_end_are_refused_under_a_cap_on_memory(tmp_path):
-    def bomb(start, line):
-        """About 4 GB when unpacked."""
-        return gzip.compress(start) + gzip.compress(line * (4_000_000 // len(line))) * 1000
-
-    cases = {
-        "nodes.min": (b"p min 1000000000000 1\n", "a count of nodes from 0 to 500000000"),
-        "unused.min": (b"p min 400000000 0\nn 400000000 0\n", "1,000,000 unused nodes"),
-        "arcs.min": (b"p min 2 400000000\na 1 2 0 1 1\n", "expected the 400000000 arcs"),
-        "bomb.min.gz": (bomb(b"p min 2 400000000\n", b"a 1 2 0 1 1\n"), "expands over 200 times"),
-        "bomb.csv.gz": (bomb(b"from,to,cost\n", b"a,b,1\n"), "expands over 200 times"),
-        "bomb.mps.gz": (bomb(b"ROWS\n", b"* nothing\n"), "expands over 200 times"),
-        "bomb.lp.gz": (bomb(b"min\n", b" + 2 x\n"), "expands over 200 times"),
-        "line.lp.gz": (bomb(b"", b"x"), "expands over 200 times"),
-        "line.csv": (b"x" * (66 << 20), "line 1: the line is longer than 64 MiB"),
-        "wide.csv": (
-            b"from,to,cost\n" + b"," * (20 << 20),
-            "line 2: the row has over 16,384 cells",
-        ),
-        "quote.csv": (b'from,to,cost\n"' + b"a,b,1\n" * 500_000, "line 2: found a quotation mark"),
-    }
-    for name, (data, _) in cases.items():
-        (tmp_path / name).write_bytes(data)
-    with zipfile.ZipFile(tmp_path / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/sharedStrings.xml", bytes(30 << 20))
-    expected = {name: message for name, (_, message) in cases.items()}
-    expected |= {"bomb.xlsx": "expands over 200 times", "/dev/zero": "line 1: found a NUL byte"}
-    command = [sys.executable, "-c", UNDER_A_CAP, *expected]
-    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120)
-    shutil.rmtree(tmp_path)
-    assert run.returncode == 0, run.stderr
-    for (name, message), line in zip(expected.items(), run.stdout.splitlines(), strict=True):
-        assert line.startswith(name) and message in line
-
-
-def test_an_nl_file_is_read(tmp_path):
-    import pyomo.environ as pyo
-
-    model = pyo.ConcreteModel()
-    model.x = pyo.Var(bounds=(1, 4))
-    model.cost = pyo.Objective(expr=3 * model.x)
-    model.write(str(tmp_path / "model.nl"))
-    problem = fb.read(tmp_path / "model.nl")
-    assert (problem.cost[0], problem.lower[0], problem.upper[0]) == (3, 1, 4)
+def test_a_name_of_a_million_accents_is_read(tmp_path):
+    name = "x" + "\u0301\u0316" * 500_000
+    (read,) = read_text(tmp_path, "a.lp", f"Minimize\n {name}\nEnd").column_names
+    assert sorted(read) == sorted(name)

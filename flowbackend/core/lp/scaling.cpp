@@ -117,8 +117,10 @@ ScaledProgram::ScaledProgram(const Program& original, bool scale)
     // Bounds that cross, within the tolerance, meet half way.
     const auto set_bounds = [&](Index variable, double least, double most) {
         if (least > most) least = most = least / 2 + most / 2;
-        lower[variable] = least / unit[variable];
-        upper[variable] = most / unit[variable];
+        // A variable that overflow fixed at an infinity would count as both fixed and free.
+        constexpr double largest = std::numeric_limits<double>::max();
+        lower[variable] = std::min(least / unit[variable], largest);
+        upper[variable] = std::max(most / unit[variable], -largest);
     };
     for (Index column = 0; column < columns; ++column) {
         set_bounds(column, original.lower[column], original.upper[column]);

@@ -14,7 +14,6 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from flowbackend.formats.chunks import open_chunks
 from flowbackend.formats.nl.binary import decode_binary
 from flowbackend.formats.nl.header import BINARY_MARKS, Header, split_header
 from flowbackend.formats.nl.records import Records
@@ -22,6 +21,7 @@ from flowbackend.formats.nl.text import decode_text
 from flowbackend.formats.source import Source, open_source, warn
 from flowbackend.model.arrays import Floats
 from flowbackend.model.errors import FormatError, ModelError
+from flowbackend.model.input import open_chunks
 from flowbackend.model.problem import Problem
 
 _RANGE, _AT_MOST, _AT_LEAST, _FREE, _EQUAL, _COMPLEMENT = range(6)

@@ -29,7 +29,7 @@ class Records:
 
     @cached_property
     def _starts(self) -> NDArray[np.intp]:
-        return self.sizes.cumsum() - self.sizes
+        return np.asarray(self.sizes.cumsum() - self.sizes)
 
     def error(self, record: int, message: str) -> FormatError:
         place = f"record {record + 1}" if self.binary else f"line {record + HEADER_LINES + 1}"

@@ -36,7 +36,7 @@ def check_expansion(path: Path, packed: int, unpacked: int) -> None:
     if unpacked > _FREE_BYTES + _MOST_EXPANSION * packed:
         raise FormatError(
             f"{path}: the file expands over {_MOST_EXPANSION} times, which is the limit; "
-            "if it really is a model, save it uncompressed"
+            "if that is as it should be, save it uncompressed"
         )
 
 
