@@ -25,7 +25,7 @@ void solve_scaled(SparseVector& vector, Before before, Solve solve, After after)
 }  // namespace
 
 BasisFactor::BasisFactor(const Program& program, const Basis& basis)
-    : program_(program, true), matrix_(program_) {
+    : program_(program, Scaling::by_all_entries), matrix_(program_) {
     for (Index variable = 0; variable < count(basis); ++variable) {
         if (basis[variable] == Position::basic) basic_.push_back(variable);
     }

@@ -14,15 +14,20 @@ double first_tolerance(double allowed, bool careful) {
     return std::min(allowed, careful ? 1e-9 : 1e-7);
 }
 
+// Dantzig's rule depends on the units, so it gets the modeller's own.
+Scaling scaling_for(const Strategy& strategy, const Settings& settings) {
+    if (strategy.careful) return Scaling::by_all_entries;
+    return settings.dantzig_pricing ? Scaling::none : Scaling::usual;
+}
+
 }  // namespace
 
-// Dantzig's rule depends on the units, so it gets the modeller's own.
 Run::Run(const Program& given_program, const Basis& hint, const Strategy& chosen,
          const Settings& given)
     : original(given_program),
       strategy(chosen),
       settings(given),
-      program(given_program, chosen.careful || !given.dantzig_pricing),
+      program(given_program, scaling_for(chosen, given)),
       tableau(program,
               hint.empty() && chosen.crash ? crash(program, chosen.method == Method::dual) : hint,
               chosen.careful, [this] { check_clock(); }),
@@ -37,8 +42,9 @@ void Run::check_clock() {
 
 void Run::check_limits() {
     if (const auto reason = limits_.reached(answer.iterations)) throw Stop{*reason};
-    // Dantzig's rule may rightly take exponentially many pivots.
-    const bool hopeless = !settings.dantzig_pricing &&
+    // Dantzig's rule may rightly take exponentially many pivots, but not to and fro between the
+    // phases, where no rule sees a cycle.
+    const bool hopeless = (!settings.dantzig_pricing || has_relapsed_) &&
                           answer.iterations > 100'000 + 200 * std::int64_t{program.variables()};
     if (hopeless || anticycling.cycles() > most_cycles) throw Stop{Termination::numerical_trouble};
 }
@@ -46,6 +52,7 @@ void Run::check_limits() {
 void Run::count_pivot(Index phase, Index entering, Index leaving, bool degenerate) {
     ++answer.iterations;
     answer.phase_one_iterations += phase == 1;
+    has_relapsed_ |= phase == 1 && answer.phase_one_iterations < answer.iterations;
     const int cycles = anticycling.cycles();
     anticycling.record(entering, leaving, degenerate);
     // A cycle that outlives perturbation is chasing rounding errors larger than the tolerances.

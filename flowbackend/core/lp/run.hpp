@@ -55,6 +55,7 @@ class Run {
   private:
     Limits limits_;
     std::uint64_t draws_ = 0;
+    bool has_relapsed_ = false;
 };
 
 }  // namespace flowbackend::lp

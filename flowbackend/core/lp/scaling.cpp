@@ -14,7 +14,7 @@ constexpr int geometric_passes = 3;
 constexpr double well_scaled = 5;
 constexpr double largest_factor = 0x1p100;
 // An entry below this share of its line's largest must not pull the whole line out of scale.
-constexpr double dust_share = 1e-8;
+constexpr double dust_share = 1e-8, ignored_share = 1e-11;
 
 double nearest_power_of_two(double factor) {
     constexpr std::uint64_t exponent_bits = 0x7ff0'0000'0000'0000;
@@ -37,11 +37,38 @@ struct Spread {
     }
 };
 
+// Without the entries that are dust beside both their row and their column. Over several passes
+// they would drag both far from the units in which the tolerances mean something.
+Matrix without_dust(const Matrix& matrix) {
+    std::vector<Spread> rows(matrix.rows);
+    for (Index entry = 0; entry < matrix.nonzeros(); ++entry) {
+        rows[matrix.index[entry]].add(std::abs(matrix.value[entry]));
+    }
+    std::vector<Index> start{0}, index;
+    std::vector<double> value;
+    for (Index column = 0; column < matrix.columns(); ++column) {
+        const Index first = matrix.start[column], end = matrix.start[column + 1];
+        Spread spread;
+        for (Index entry = first; entry < end; ++entry) spread.add(std::abs(matrix.value[entry]));
+        for (Index entry = first; entry < end; ++entry) {
+            const double beside = std::min(spread.most, rows[matrix.index[entry]].most);
+            if (std::abs(matrix.value[entry]) < ignored_share * beside) continue;
+            index.push_back(matrix.index[entry]);
+            value.push_back(matrix.value[entry]);
+        }
+        start.push_back(count(index));
+    }
+    return {matrix.rows, std::move(start), std::move(index), std::move(value)};
+}
+
 // Alternately centres each column's and each row's extreme entries on one.
-void find_units(const Matrix& matrix, std::span<double> column_unit, std::span<double> row_unit) {
+void find_units(const Matrix& given, Scaling scaling, std::span<double> column_unit,
+                std::span<double> row_unit) {
     Spread whole;
-    for (const double value : matrix.value) whole.add(std::abs(value));
+    for (const double value : given.value) whole.add(std::abs(value));
     if (whole.least >= 1 / well_scaled && whole.most <= well_scaled) return;
+    const bool sifts = scaling == Scaling::usual && whole.least < ignored_share * whole.most;
+    const Matrix matrix = sifts ? without_dust(given) : given;
 
     std::vector<double> row_factor(matrix.rows, 1.0);
     std::vector<Spread> rows;
@@ -104,15 +131,18 @@ Matrix with_logicals(const Matrix& matrix, std::span<const double> unit) {
 
 }  // namespace
 
-ScaledProgram::ScaledProgram(const Program& original, bool scale)
+ScaledProgram::ScaledProgram(const Program& original, Scaling scaling)
     : rows(original.rows()),
       columns(original.columns()),
       cost(variables()),
       lower(variables()),
       upper(variables()),
       unit(variables(), 1.0) {
-    if (scale)
-        find_units(original.matrix, std::span(unit).first(columns), std::span(unit).last(rows));
+    const bool scale = scaling != Scaling::none;
+    if (scale) {
+        const std::span units(unit);
+        find_units(original.matrix, scaling, units.first(columns), units.last(rows));
+    }
     matrix = with_logicals(original.matrix, unit);
     // Bounds that cross, within the tolerance, meet half way.
     const auto set_bounds = [&](Index variable, double least, double most) {

@@ -12,8 +12,11 @@
 
 namespace flowbackend::lp {
 
+// The usual scaling passes over entries that are dust, and so leaves them too small to pivot on.
+enum class Scaling : std::uint8_t { none, usual, by_all_entries };
+
 struct ScaledProgram {
-    ScaledProgram(const Program& original, bool scale);
+    ScaledProgram(const Program& original, Scaling scaling);
 
     Index variables() const { return columns + rows; }
     // A row's weight or dual in the original program, but for the unit of cost.

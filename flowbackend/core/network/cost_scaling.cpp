@@ -156,6 +156,8 @@ class CostScaling {
                         next_update = scanned_ + period;
                     }
                     if (!advance(node)) return false;
+                    // A small excess can go round a wide admissible cycle with no relabelling.
+                    ++scanned_;
                 }
                 queued_[node] = false;
             }
