@@ -7,9 +7,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from flowbackend.core._native import Termination
 from flowbackend.methods import choice, dispatch, general
 from flowbackend.methods.branching import branch_and_bound
 from flowbackend.methods.choice import Start
+from flowbackend.methods.fallback import Fallback, settle
 from flowbackend.methods.memory import Memory
 from flowbackend.model.arrays import Positions
 from flowbackend.model.basis import NO_BASIS, Basis
@@ -18,17 +20,22 @@ from flowbackend.model.errors import ModelError
 from flowbackend.model.log import log_end, log_start
 from flowbackend.model.options import POLYNOMIAL_METHODS, Options, general_method, parse_options
 from flowbackend.model.problem import Problem
-from flowbackend.model.solution import Solution, Status
+from flowbackend.model.solution import STOPS, Solution, Status
 from flowbackend.model.structure import Structure
-from flowbackend.structure import describe, prepare
-from flowbackend.verify import has_crossed_bounds, may_hide_infeasibility, verify
+from flowbackend.structure import describe
+from flowbackend.verify import carried_over, has_crossed_bounds, with_known_point
+from flowbackend.verify.doubts import without_huge_bounds
 
-# What mends an answer that fails the check, in turn: (method, from its basis, with extra care).
+# What mends an answer that fails the check, in turn. The network engine comes last: it is slow on
+# a general model, but can pivot on gains that are too small for sparse factors.
 _FALLBACKS = (
-    ("dual", True, False),
-    ("primal", True, True),
-    ("dual", False, True),
-    ("primal", False, True),
+    Fallback("dual", warm=True),
+    Fallback("primal", warm=True, careful=True),
+    Fallback("dual", careful=True),
+    Fallback("primal", careful=True),
+    Fallback("dual"),
+    Fallback("dual-network"),
+    Fallback("network", presolve=True),
 )
 
 
@@ -60,37 +67,36 @@ class Solver:
     def solve(self, problem: Problem, basis: Basis | None = None, **options: Any) -> Solution:
         """`basis` replaces the remembered one, and `options` hold for this call alone."""
         chosen = parse_options(vars(self._options) | options) if options else self._options
-        structure = partial(_analyze, _checked(problem), chosen)
-        with self._turn:
-            budget = Budget(chosen)
-            try:
-                log_start(problem, chosen, structure)
+        problem, budget = _checked(problem), Budget(chosen)
+        try:
+            with self._turn:
+                # The wait for its turn is no part of a solve's time.
+                budget = Budget(chosen)
                 solution = _solve(problem, basis, budget, self._memory)
                 self._memory.keep(solution)
-            except KeyboardInterrupt:
-                solution = Solution(problem=problem, status=Status.interrupted)
+        except KeyboardInterrupt:
+            solution = Solution(problem=problem, status=Status.interrupted)
+        if not _has_integers(problem, chosen):
+            solution = with_known_point(solution, self._memory.point, chosen)
         solution = solution._with(
             iterations=budget.iterations,
             phase_one_iterations=budget.phase_one_iterations,
             seconds=budget.elapsed,
-            _analyze=structure,
+            _analyze=partial(_analyze, problem, chosen),
         )
         log_end(solution, chosen)
         return solution
 
 
 def _solve(problem: Problem, given: Basis | None, budget: Budget, memory: Memory) -> Solution:
+    basis, start = memory.start(problem, given)
+    structure = partial(describe, problem, partial(_plan, problem, budget, memory))
+    log_start(problem, budget.options, structure if start is Start.cold else None)
     relax = partial(_solve_relaxation, budget=budget, memory=memory)
-    root = relax(problem, *memory.start(problem, given))
-    is_exact = budget.options.method in POLYNOMIAL_METHODS
-    if not is_exact and may_hide_infeasibility(root):
-        # Without costs, nothing draws the flows to their huge bounds.
-        aimless = relax(problem.replace(cost=0), NO_BASIS, Start.cold)
-        if aimless.status == Status.infeasible:
-            return aimless._with(problem=problem)
-    if problem.integer is None or budget.options.relax_integers or not problem.integer.any():
-        return root
-    return branch_and_bound(problem, budget, root, relax)
+    root = relax(problem, basis, start)
+    if _has_integers(problem, budget.options):
+        return branch_and_bound(problem, budget, root, relax)
+    return root
 
 
 def _solve_relaxation(
@@ -109,26 +115,46 @@ def _solve_relaxation(
         prepared = memory.prepare(program, budget, thorough=choice.presolves(options, start))
         method, answer = dispatch.run(prepared, budget, basis, start)
         answer = dispatch.with_full_basis(answer, program, budget)
-    solution = verify(problem, answer, options, method)
-
-    for method, warm, careful in () if options.method in POLYNOMIAL_METHODS else _FALLBACKS:
-        if solution.status != Status.numerical_trouble:
-            break
-        basis = answer.basis if warm else NO_BASIS
-        answer = general.run(program, budget, basis, method, careful=careful)
-        solution = verify(problem, answer, options, method)
+    solution = settle(problem, answer, method, budget, _FALLBACKS)
+    if solution._may_hide_shortfall and solution.method not in POLYNOMIAL_METHODS:
+        return _confirmed(solution, budget)
     return solution
 
 
-def _analyze(problem: Problem, options: Options) -> Structure:
-    def plan() -> tuple[str, str]:
-        budget = Budget(replace(options, time_limit=None))
-        prepared = prepare(problem._program, budget, thorough=choice.presolves(options, Start.cold))
-        method, reason, _ = choice.choose(prepared.program, prepared.layout, options)
-        reduced = options.method == "auto" and prepared.program.rows < problem.matrix.shape[0]
-        return method, f"once the model is reduced, {reason}" if reduced else reason
+def _confirmed(solution: Solution, budget: Budget) -> Solution:
+    """Solves again with nothing that draws the flows out: no huge bounds, or else no costs."""
+    problem = solution.problem
+    opened = without_huge_bounds(problem)
+    if opened is None and not problem.cost.any():
+        return solution
+    tamer = opened or problem.replace(cost=0)
+    found = _solve_relaxation(tamer, NO_BASIS, Start.cold, budget=budget, memory=Memory())
+    if found.status == Status.infeasible:
+        return found._with(problem=problem)
+    if found.status in STOPS:
+        return solution._with(status=found.status, duals=None, reduced_costs=None, ray=None)
+    return (opened and carried_over(found, problem, budget.options)) or solution
 
-    return describe(problem, plan)
+
+def _analyze(problem: Problem, options: Options) -> Structure:
+    unlimited = Budget(replace(options, time_limit=None))
+    return describe(problem, partial(_plan, problem, unlimited, Memory()))
+
+
+def _plan(problem: Problem, budget: Budget, memory: Memory) -> tuple[str, str]:
+    """The method that a cold solve starts with, and why."""
+    options, program = budget.options, problem._program
+    prepared = memory.prepare(program, budget, thorough=choice.presolves(options, Start.cold))
+    if prepared.verdict and prepared.verdict.termination is Termination.interrupted:
+        raise KeyboardInterrupt
+    method, reason, _ = choice.choose(prepared.program, prepared.layout, options)
+    reduced = options.method == "auto" and prepared.program.rows < program.rows
+    return method, f"once the model is reduced, {reason}" if reduced else reason
+
+
+def _has_integers(problem: Problem, options: Options) -> bool:
+    flags = None if options.relax_integers else problem.integer
+    return flags is not None and bool(flags.any())
 
 
 def _checked(problem: object) -> Problem:

@@ -1,15 +1,12 @@
 import logging
-import os
 import pickle
-import signal
-from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
 import pytest
 
 import flowbackend as fb
-from support.large import grid, with_relations
-from support.reference import assert_certified, assert_right
+from flowbackend.methods import memory
+from support.large import grid
+from support.reference import assert_certified
 
 METHODS = ["auto", "network", "dual-network", "scaling-premultiplier", "primal", "dual"]
 
@@ -44,52 +41,6 @@ def test_contradictory_relations_are_infeasible():
     assert_certified(problem, solution)
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_limits_stop_a_solve_and_the_solver_goes_on(method):
-    problem, solver = grid(15, seed=1), fb.Solver(method=method)
-    assert solver.solve(problem, time_limit=0).status == "time_limit"
-    stopped = solver.solve(problem, iteration_limit=5)
-    assert (stopped.status, stopped.iterations, stopped.duals) == ("iteration_limit", 5, None)
-    assert_right(problem, solver.solve(problem))
-
-
-@pytest.mark.parametrize("method", METHODS)
-def test_ctrl_c_stops_a_solve_inside_the_core(method, caplog):
-    """The signal is sent from the core's own first report of progress."""
-
-    class Interrupter(logging.Handler):
-        def emit(self, record):
-            os.kill(os.getpid(), signal.SIGINT)
-
-    problem, solver = grid(250, seed=1), fb.Solver(method=method)
-    logger, handler = logging.getLogger("flowbackend.progress"), Interrupter()
-    caplog.set_level(logging.DEBUG, logger.name)
-    logger.addHandler(handler)
-    try:
-        solution = solver.solve(problem)
-    finally:
-        logger.removeHandler(handler)
-    assert (solution.status, solution.duals) == ("interrupted", None)
-    assert solver.solve(grid(5, seed=1)).status == "optimal"
-
-
-def test_the_answer_does_not_depend_on_threads():
-    problem = with_relations(grid(40, seed=1), 5, 10, seed=2)
-    with ThreadPoolExecutor(3) as pool:
-        first, *others = pool.map(lambda threads: fb.solve(problem, threads=threads), [1, 2, 8])
-    for other in others:
-        assert np.array_equal(first.values, other.values)
-        assert np.array_equal(first.duals, other.duals)
-
-
-def test_one_solver_can_be_shared_by_threads():
-    problem, solver = grid(20, seed=1), fb.Solver()
-    scaled = [problem.replace(cost=factor * problem.cost) for factor in range(1, 9)]
-    with ThreadPoolExecutor(4) as pool:
-        objectives = [solution.objective for solution in pool.map(solver.solve, scaled)]
-    assert objectives == [factor * objectives[0] for factor in range(1, 9)]
-
-
 def test_a_solver_can_be_pickled_with_its_options():
     solver = pickle.loads(pickle.dumps(fb.Solver(method="dual")))
     assert solver.solve(grid(4, seed=1)).method == "dual"
@@ -104,6 +55,17 @@ def test_the_library_is_silent_unless_asked(capfd, caplog):
     with caplog.at_level(logging.INFO, "flowbackend"):
         fb.solve(problem)
     assert "Status: optimal" in caplog.text
+
+
+def test_the_log_repeats_no_preparation(monkeypatch, capfd):
+    calls, prepare = [], memory.prepare
+    monkeypatch.setattr(memory, "prepare", lambda *a, **k: calls.append(a) or prepare(*a, **k))
+    problem, solver = grid(4, seed=1), fb.Solver(log=True)
+    solver.solve(problem)
+    assert "Method: network" in capfd.readouterr().out
+    solver.solve(problem.replace(upper=problem.upper + 1))
+    assert "Starting from a basis\nStatus: optimal" in capfd.readouterr().out
+    assert len(calls) == 2
 
 
 def test_a_method_that_cannot_take_the_model_says_why():

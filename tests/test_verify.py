@@ -45,6 +45,26 @@ def test_a_false_optimum_is_trouble(values, duals):
     assert solution.values is solution.duals is solution.objective is None
 
 
+def test_huge_duals_hide_no_wrong_price():
+    """The rows are one and the same, so any duals that cancel would do."""
+    problem = fb.Problem([1, 2], [[1, 1], [1, 1]], 4, 4)
+    duals = [1e12 + 2, -1e12]
+    assert judge(problem, "optimal", values=[0, 4], duals=duals).status == "numerical_trouble"
+    assert judge(problem, "optimal", values=[4, 0], duals=[1e12 + 1, -1e12]).objective == 4
+
+
+def test_a_short_way_at_a_huge_price_counts():
+    problem = fb.Problem([1e9], [])
+    assert judge(problem, "optimal", values=[5e-8], duals=[]).status == "numerical_trouble"
+    assert judge(problem, "optimal", values=[1e-18], duals=[]).status == "optimal"
+
+
+def test_a_ray_that_nearly_cancels_does_not_rule_out_a_modest_point():
+    problem = fb.Problem([0, 0], [[1, -1], [1, -1 + 2**-38]], [0, 2**-35], [0, 2**-35])
+    assert (problem.matrix @ [8, 8] == problem.row_lower).all()
+    assert judge(problem, "infeasible", ray=[-1, 1]).status == "numerical_trouble"
+
+
 def test_infeasibility_needs_its_ray():
     short = PROBLEM.replace(upper=[3, 0.5])
     assert judge(short, "infeasible", ray=[1]).status == "infeasible"

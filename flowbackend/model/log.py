@@ -13,12 +13,13 @@ from flowbackend.model.structure import Structure
 _LOG = logging.getLogger("flowbackend")
 
 
-def log_start(problem: Problem, options: Options, analyze: Callable[[], Structure]) -> None:
+def log_start(problem: Problem, options: Options, analyze: Callable[[], Structure] | None) -> None:
+    """`analyze` is None for a start from a basis: it would take longer than many a re-solve."""
     if _is_heard(options):
         rows, columns = problem.matrix.shape
         size = f"{rows:,} rows, {columns:,} columns, {problem.matrix.nnz:,} nonzeros"
         _say(options, f"flowbackend: {size}")
-        _say(options, str(analyze()))
+        _say(options, "Starting from a basis" if analyze is None else str(analyze()))
 
 
 def log_end(solution: Solution, options: Options) -> None:

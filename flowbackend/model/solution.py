@@ -25,6 +25,10 @@ class Status(StrEnum):
     numerical_trouble = "numerical_trouble"
 
 
+# What ends a method before it has a verdict.
+STOPS = (Status.time_limit, Status.iteration_limit, Status.interrupted)
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Solution:
     """The status is set by a check against `problem`; whatever it did not prove is None.
@@ -53,6 +57,8 @@ class Solution:
     nodes: int = 0
     trace: Trace | None = None
     _analyze: Callable[[], Structure] | None = None
+    # The feasible point has terms so large that the check could have missed a shortfall.
+    _may_hide_shortfall: bool = False
 
     @cached_property
     def structure(self) -> Structure:

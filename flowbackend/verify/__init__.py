@@ -13,13 +13,12 @@ from flowbackend.model.arrays import Floats, frozen
 from flowbackend.model.basis import basis_of
 from flowbackend.model.options import Options
 from flowbackend.model.problem import Problem
-from flowbackend.model.solution import Solution, Status
+from flowbackend.model.solution import STOPS, Solution, Status
 from flowbackend.model.trace import trace_of
 
 _LOG = logging.getLogger(__name__)
 
 _CLAIMS = {termination: Status[termination.name] for termination in _native.Termination}
-_HUGE = 1e10
 # Shares of a ray's largest entry below which the others may be rounding noise.
 _NOISE_LEVELS = (0.0, 1e-14, 1e-11, 1e-9)
 
@@ -27,11 +26,6 @@ _NOISE_LEVELS = (0.0, 1e-14, 1e-11, 1e-9)
 def has_crossed_bounds(problem: Problem, options: Options) -> bool:
     """Such a model is infeasible, and no ray can show it."""
     return _native.crossed_bound(problem._program, options.feasibility_tolerance) >= 0
-
-
-def may_hide_infeasibility(solution: Solution) -> bool:
-    """Rounding in a row with huge terms can exceed a real shortfall."""
-    return solution.values is not None and bool(np.abs(solution.values).max(initial=0) >= _HUGE)
 
 
 def verify(
@@ -50,6 +44,24 @@ def verify(
     )
 
 
+def with_known_point(solution: Solution, values: Floats | None, options: Options) -> Solution:
+    """A solve that was stopped with no point takes these values, if they are feasible."""
+    if solution.status not in STOPS or solution.values is not None or values is None:
+        return solution
+    stopped = _native.Answer(_native.Termination[solution.status], values)
+    return solution._with(**_proved(solution.problem, stopped, options) or {})
+
+
+def carried_over(solution: Solution, problem: Problem, options: Options) -> Solution | None:
+    """Another problem's optimum as this one's, if it passes the check here too."""
+    if solution.duals is None:
+        return None
+    duals = -solution.duals if problem.maximize else solution.duals
+    answer = _native.Answer(_native.Termination.optimal, solution.values, duals)
+    proved = _proved(problem, answer, options)
+    return None if proved is None else solution._with(problem=problem, **proved)
+
+
 def _proved(problem: Problem, answer: _native.Answer, options: Options) -> dict[str, Any] | None:
     """The fields of the solution that stand the check, or None if the claim itself does not."""
     program, claim = problem._program, _CLAIMS[answer.termination]
@@ -63,19 +75,22 @@ def _proved(problem: Problem, answer: _native.Answer, options: Options) -> dict[
         if found is not None:
             _LOG.debug("variable %d is off by %.1e", found.primal_variable, found.primal_breach)
         return None if claim in (Status.optimal, Status.unbounded) else {}
+    doubt = {"_may_hide_shortfall": found.may_hide_shortfall}
     if claim is Status.unbounded:
-        return _proof(program, answer.ray, _native.proves_unbounded)
+        proof = _proof(program, answer.ray, _native.proves_unbounded)
+        return proof and proof | doubt
 
     objective = 0.0 - found.objective if problem.maximize else found.objective
+    point = {"values": values, "objective": objective}
     if claim is not Status.optimal:
-        return {"values": values, "objective": objective}
+        return point
     if len(duals) != program.rows or found.dual_breach > options.optimality_tolerance:
         _LOG.debug("the price of %d is off by %.1e", found.dual_variable, found.dual_breach)
         return None
     prices = found.reduced_costs
     if problem.maximize:
         duals, prices = frozen(0.0 - duals), frozen(0.0 - prices)
-    return {"values": values, "objective": objective, "duals": duals, "reduced_costs": prices}
+    return {**point, **doubt, "duals": duals, "reduced_costs": prices}
 
 
 def _proof(

@@ -9,6 +9,7 @@ using verify::Optimality;
 const Registration registration([](nb::module_& module) {
     nb::class_<Optimality>(module, "Optimality")
         .def_ro("objective", &Optimality::objective)
+        .def_ro("may_hide_shortfall", &Optimality::may_hide_shortfall)
         .def_prop_ro("primal_breach", [](const Optimality& self) { return self.primal.size; })
         .def_prop_ro("dual_breach", [](const Optimality& self) { return self.dual.size; })
         .def_prop_ro("primal_variable", [](const Optimality& self) { return self.primal.variable; })

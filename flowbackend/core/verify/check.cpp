@@ -9,8 +9,14 @@ namespace flowbackend::verify {
 namespace {
 
 constexpr double share_of_terms = 1e-3;
+// What rounding can leave in a reduced cost and in a row, beside the terms.
+constexpr double price_rounding = 2e-14, row_rounding = 2e-15;
+// From here on, rounding alone can hide a shortfall.
+constexpr double huge_value = 1e10;
 // A sum this small beside its terms is zero: a ray is exact for a matrix this close to the model's.
 constexpr double cancellation = 1e-11;
+// Unless it is mere rounding, such a sum still counts against infeasibility for values up to here.
+constexpr double modest_value = 1e4;
 // What a proof must win by, beside its terms, for the margin not to be rounding.
 constexpr double rounding = 4e-16;
 
@@ -60,14 +66,20 @@ Optimality measure(const Program& program, std::span<const double> values,
                    std::span<const double> duals, double feasibility_tolerance) {
     Optimality result;
     const bool priced = count(duals) == program.rows();
+    // What the priced variables would gain on the last short way to their bounds.
+    double gap = 0, objective_terms = 0;
     // A price must vanish unless the variable rests on the bound that the price pushes it to.
-    const auto judge = [&](Index variable, double level, double lower, double upper, double scale,
+    const auto judge = [&](Index variable, Sum level, double lower, double upper, double scale,
                            double price, double price_scale) {
-        note(result.primal, variable, std::max(lower - level, level - upper), scale);
-        const double rooms[] = {upper - level, level - lower};
-        const bool is_off_bound = rooms[price > 0] > feasibility_tolerance * scale;
+        const double rooms[] = {upper - level.total, level.total - lower}, room = rooms[price > 0];
+        note(result.primal, variable, -std::min(rooms[1], rooms[0]), scale);
+        const bool is_off_bound = room > feasibility_tolerance * scale;
         // A product, since which variables are off their bounds is past predicting. It keeps NaN.
         note(result.dual, variable, std::abs(price) * is_off_bound, price_scale);
+        const double way = room - row_rounding * level.magnitude;
+        if ((way > 0) & !is_off_bound & (lower < upper)) [[unlikely]] {
+            gap += std::abs(price) * way;
+        }
     };
 
     long double objective = program.offset;
@@ -77,17 +89,26 @@ Optimality measure(const Program& program, std::span<const double> values,
         const Sum charge = priced ? column_product(program.matrix, column, duals) : Sum{cost, 0};
         if (priced) result.reduced_costs[column] = cost - charge.total;
         objective += static_cast<long double>(cost) * value;
-        judge(column, value, program.lower[column], program.upper[column], 1 + std::abs(value),
-              cost - charge.total, 1 + std::abs(cost) + share_of_terms * charge.magnitude);
+        objective_terms += std::abs(cost * value);
+        result.may_hide_shortfall |= std::abs(value) >= huge_value;
+        const double price = cost - charge.total;
+        const double firm = std::max(std::abs(price) - price_rounding * charge.magnitude, 0.0);
+        judge(column, {value, std::abs(value)}, program.lower[column], program.upper[column],
+              1 + std::abs(value), std::copysign(firm, price), 1 + std::abs(cost));
     }
     result.objective = static_cast<double>(objective);
 
     const std::vector<Sum> activity = row_products(program.matrix, values);
     for (Index row = 0; row < program.rows(); ++row) {
         const auto [level, magnitude] = activity[row];
-        judge(program.columns() + row, level, program.row_lower[row], program.row_upper[row],
-              1 + std::abs(level) + share_of_terms * magnitude, priced ? duals[row] : 0, 1);
+        const double lower = program.row_lower[row], upper = program.row_upper[row];
+        const double scale = 1 + std::abs(level);
+        judge(program.columns() + row, activity[row], lower, upper,
+              scale + share_of_terms * magnitude, priced ? duals[row] : 0, 1);
+        result.may_hide_shortfall |= std::max(lower - level, level - upper) >
+                                     feasibility_tolerance * scale + row_rounding * magnitude;
     }
+    note(result.dual, none, gap, 1 + objective_terms);
     return result;
 }
 
@@ -118,8 +139,10 @@ bool proves_infeasible(const Program& program, std::span<const double> ray) {
     }
     for (Index column = 0; column < program.columns(); ++column) {
         const Sum weight = column_product(program.matrix, column, ray);
-        if (!weight.cancels())
-            add_least(-weight.total, program.lower[column], program.upper[column]);
+        if (std::abs(weight.total) <= row_rounding * weight.magnitude) continue;
+        const double reach = weight.cancels() ? modest_value : infinity;
+        add_least(-weight.total, std::max(program.lower[column], -reach),
+                  std::min(program.upper[column], reach));
     }
     return margin > rounding * magnitude;
 }

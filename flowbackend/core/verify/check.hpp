@@ -1,8 +1,7 @@
 // The proofs that decide a status. They share no code with the methods whose answers they judge.
 //
-// A breach is measured against 1 + |the bound or cost| + a thousandth of the summed magnitudes of
-// the terms that were added up. The last part allows for rounding in the sum; it is kept small so
-// that a huge flow or price cannot hide a real breach.
+// A breach is measured against 1 + |the level or cost|, with an allowance for rounding that grows
+// with the terms that were added up. docs/api.md gives the figures.
 #pragma once
 
 #include <span>
@@ -20,6 +19,8 @@ struct Breach {
 struct Optimality {
     Breach primal, dual;
     double objective = 0;
+    // The terms of a row are so large that its allowance could cover a real breach.
+    bool may_hide_shortfall = false;
     std::vector<double> reduced_costs;
 };
 

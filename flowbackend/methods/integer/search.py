@@ -19,12 +19,11 @@ from flowbackend.model.arrays import Flags, Floats, Positions
 from flowbackend.model.basis import NO_BASIS
 from flowbackend.model.budget import PROGRESS, Budget
 from flowbackend.model.problem import Problem
-from flowbackend.model.solution import Solution, Status
+from flowbackend.model.solution import STOPS, Solution, Status
 from flowbackend.reduce import reduce
 
 Relax = Callable[[Problem, Positions], Solution]
 
-_LIMITS = (Status.time_limit, Status.iteration_limit, Status.interrupted)
 _FREE_TRIALS = 200
 # A dive ends once its bound has crossed this share of the gap.
 _DIVE_SHARE = 0.5
@@ -156,7 +155,7 @@ class Search:
         if not self._domain.tighten(box):
             return None
         solution = self._relax(self._domain.restricted(box), basis)
-        if solution.status in _LIMITS:
+        if solution.status in STOPS:
             raise _Stopped(solution.status)
         return solution
 

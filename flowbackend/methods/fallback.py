@@ -1,0 +1,62 @@
+"""Further tries, where the check leaves doubt."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from flowbackend.core._native import Answer, Program
+from flowbackend.methods import general, network
+from flowbackend.methods.dispatch import with_full_basis
+from flowbackend.model.arrays import Positions
+from flowbackend.model.basis import NO_BASIS
+from flowbackend.model.budget import Budget
+from flowbackend.model.options import GENERAL_METHODS
+from flowbackend.model.problem import Problem
+from flowbackend.model.solution import Solution, Status
+from flowbackend.structure import prepare
+from flowbackend.verify import verify, with_known_point
+from flowbackend.verify.doubts import rests_on_rounding, widened
+
+# What a border may cost the network engine, as its size summed over the pivots.
+_PATIENCE = 1e6
+
+
+class Fallback(NamedTuple):
+    method: str
+    # Whether it starts from the basis of the try before it.
+    warm: bool = False
+    careful: bool = False
+    presolve: bool = False
+
+
+def settle(
+    problem: Problem, answer: Answer, method: str, budget: Budget, fallbacks: Iterable[Fallback]
+) -> Solution:
+    """What the first answer to pass the check proves: `answer` itself, or a fallback's."""
+    options, first = budget.options, answer
+    solution = verify(problem, answer, options, method)
+    for fallback in fallbacks:
+        if solution.status != Status.numerical_trouble:
+            break
+        answer = _run(fallback, problem._program, budget, answer.basis)
+        solution = verify(problem, answer, options, fallback.method)
+        solution = with_known_point(solution, first.values, options)
+    if rests_on_rounding(solution):
+        answer = general.run(widened(problem)._program, budget, NO_BASIS, "dual")
+        lenient = verify(problem, answer, options, "dual")
+        if lenient.status != Status.numerical_trouble:
+            return lenient
+    return solution
+
+
+def _run(fallback: Fallback, program: Program, budget: Budget, last: Positions) -> Answer:
+    method, basis = fallback.method, last if fallback.warm else NO_BASIS
+    if method in GENERAL_METHODS:
+        return general.run(program, budget, basis, method, careful=fallback.careful)
+    prepared = prepare(program, budget, thorough=fallback.presolve)
+    if prepared.verdict is not None:
+        return prepared.verdict
+    start = prepared.carry(basis)
+    answer = network.run(prepared.program, prepared.layout, budget, start, method, _PATIENCE)
+    return with_full_basis(prepared.undo(answer), program, budget)
