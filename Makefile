@@ -12,7 +12,7 @@ FUZZ_SECONDS ?= 600
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 export PATH := $(abspath $(BIN)):$(PATH)
 
-.PHONY: install-check build demo test lint tidy sanitize fuzz format clean
+.PHONY: install-check build demo test soak lint tidy sanitize fuzz format clean
 
 build: $(VENV)/built
 
@@ -21,6 +21,9 @@ demo: build $(VENV)/extra-pyomo
 
 test: build $(VENV)/extra-test
 	$(BIN)/python -m pytest -q
+
+soak: build
+	$(BIN)/python tests/soak
 
 lint: build $(VENV)/extra-test $(VENV)/extra-lint
 	$(BIN)/ruff check .

@@ -1,0 +1,116 @@
+"""Whether a solution is right: by its own proof, and against what is known of the model."""
+
+from functools import cached_property
+
+import numpy as np
+
+from soak.certificates import ROUNDING, TOLERANCE, Certifier
+from support.exact import Truth, exact_truth
+
+# The findings that are no faults. The second is an answer that exact arithmetic does not give, but
+# that is right for a model within the tolerances of this one.
+RIGHT, BORDERLINE = "right", "borderline"
+NO_VERDICT = "no verdict"
+
+_MOST_CELLS_FOR_EXACT = 1000
+
+
+def _widened(problem):
+    """With no costs, and every bound moved out by the tolerance."""
+    moved = {
+        name: (bound := getattr(problem, name)) + outward * TOLERANCE * (1 + abs(bound))
+        for name, outward in (("lower", -1), ("upper", 1), ("row_lower", -1), ("row_upper", 1))
+    }
+    return problem.replace(cost=0, **moved)
+
+
+def _claim(solution):
+    if solution.status == "unbounded":
+        return Truth("unbounded", solution.ray)
+    return Truth("infeasible" if solution.values is None else "optimal", solution.values)
+
+
+class Judge:
+    """A small model's truth comes from exact arithmetic. A larger one's solutions are held against
+    each other, and against the point that it was built around, if `is_feasible`."""
+
+    def __init__(self, problem, is_feasible):
+        self._problem, self._is_feasible = problem, is_feasible
+        self._cost = -problem.cost if problem.maximize else problem.cost
+        self._is_exact = np.prod(problem.matrix.shape) <= _MOST_CELLS_FOR_EXACT
+        self._certifier = Certifier(problem, exact=self._is_exact)
+        self._sizes = abs(problem.matrix)
+        self._findings = {}
+
+    def findings(self, solutions):
+        """One for each solution: RIGHT, BORDERLINE, NO_VERDICT, or a fault in words."""
+        rival = min(solutions, key=self._rank)
+        return [self._cached(solution, rival) for solution in solutions]
+
+    def _rank(self, solution):
+        if solution.status == "unbounded":
+            return -np.inf
+        return np.inf if solution.values is None else self._cost @ solution.values
+
+    def _cached(self, solution, rival):
+        arrays = (solution.values, solution.duals, solution.reduced_costs, solution.ray)
+        key = solution.status, solution.objective, *(a is None or a.tobytes() for a in arrays)
+        if key not in self._findings:
+            self._findings[key] = self._finding(solution, rival)
+        return self._findings[key]
+
+    def _finding(self, solution, rival):
+        if solution.status == "numerical_trouble":
+            return NO_VERDICT
+        if flaw := self._certifier.flaw(solution):
+            return f"false proof: {flaw}"
+        if solution.status == "iteration_limit":
+            return RIGHT
+        if solution.status == "infeasible" and self._is_feasible:
+            return "wrong status: infeasible, though built around a point"
+        claim = _claim(rival)
+        truth = self._truth if self._is_exact else claim
+        if solution.status == "infeasible":
+            return RIGHT if truth.status == "infeasible" else BORDERLINE
+        if truth.status != "infeasible":
+            return self._against(truth, solution)
+        if not self._is_nearly_feasible:
+            return "wrong status: truly infeasible"
+        finding = self._against(claim, solution)
+        return BORDERLINE if finding == RIGHT else finding
+
+    def _against(self, truth, solution):
+        """The way to the witness may gain only what the tolerances explain."""
+        if solution.status == "unbounded":
+            return RIGHT if truth.status == "unbounded" else BORDERLINE
+        cost, values, witness = self._cost, solution.values, np.array(truth.witness, float)
+        way = witness if truth.status == "unbounded" else witness - values
+        gain, explained = -cost @ way, TOLERANCE * (1 + abs(cost)) @ abs(way)
+        explained += ROUNDING * abs(solution.duals) @ (self._sizes @ abs(way))
+        if truth.status == "unbounded":
+            return BORDERLINE if gain <= explained else "wrong status: truly unbounded"
+        slight = 10 * TOLERANCE * (1 + abs(cost) @ abs(values))
+        if abs(gain) <= slight:
+            # Huge flows that cancel leave no digits for the objective, so they must be needed.
+            is_blurred = ROUNDING * abs(cost) @ abs(values) > 1e-6 * (1 + abs(cost) @ abs(witness))
+            return "wrong optimum: lost in huge flows" if is_blurred else RIGHT
+        prices = abs(np.concatenate([solution.reduced_costs, solution.duals]))
+        explained += prices @ (self._breaches(values) + self._breaches(witness))
+        return BORDERLINE if gain <= explained + slight else "wrong optimum"
+
+    def _breaches(self, values):
+        """How far each column and row may be outside its bounds, rounding included."""
+        problem = self._problem
+        levels = np.concatenate([values, problem.matrix @ values])
+        below = np.concatenate([problem.lower, problem.row_lower]) - levels
+        above = levels - np.concatenate([problem.upper, problem.row_upper])
+        terms = np.concatenate([abs(values), self._sizes @ abs(values)])
+        return np.maximum(np.maximum(below, above), 0) + ROUNDING * terms
+
+    @cached_property
+    def _truth(self):
+        return exact_truth(self._problem)
+
+    @cached_property
+    def _is_nearly_feasible(self):
+        return self._is_feasible or exact_truth(_widened(self._problem)).status == "optimal"
