@@ -45,7 +45,8 @@ class Column:
         """The column of a workbook or of a table in memory. None and NaN are blank."""
         stored = None
         if field not in _TEXT_FIELDS:
-            if getattr(getattr(cells, "dtype", None), "kind", "O") in "fiu":
+            # The nullable types of pandas have a `kind` too, but 2.1 makes no floats of them.
+            if isinstance(dtype := getattr(cells, "dtype", None), np.dtype) and dtype.kind in "fiu":
                 stored = np.array(cells, dtype=np.float64)
                 return Column(np.zeros(len(stored), np.int32), Names(b"\0"), stored)
             cells = list(cells)
