@@ -79,8 +79,10 @@ def idle_share(seconds=3):
 
 def dask(problem, args):
     """The scheduler runs in this process, so one figure covers all the work that is not shared."""
+    from dask import config
     from distributed import Client, LocalCluster
 
+    config.set({"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None})
     solve = timed(problem, args.scenarios, threads=1)[1]
     print(f"s, a warm solve: {1e3 * solve:.2f} ms")
     place = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
