@@ -65,3 +65,27 @@ def test_relation_sets(sets, members, gains, method):
 def test_side_rows_that_are_slack_tight_or_impossible(share, method):
     problem = with_budgets(grid(30, seed=5), rows=6, share=share, seed=6)
     assert_right(problem, fb.solve(problem, method=method))
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("gains", [False, True])
+def test_long_relation_sets_among_open_arcs(seed, gains):
+    problem = grid(36, seed=seed, gains=gains)
+    opened = np.arange(len(problem.cost)) % 3 == 0
+    problem = problem.replace(upper=np.where(opened, np.inf, problem.upper))
+    problem = with_relations(problem, sets=8, members=30, seed=seed)
+    solution = fb.solve(problem, method="dual-network")
+    assert_right(problem, solution)
+    assert_is_a_vertex(problem, solution, "dual-network")
+
+
+@pytest.mark.parametrize("sets", [0, 3])
+def test_any_number_of_threads_gives_the_same_bits(sets):
+    problem = grid(75, seed=7, gains=True)
+    if sets:
+        problem = with_relations(problem, sets, members=20, seed=8)
+    alone, shared = (fb.solve(problem, threads=threads) for threads in (1, 2))
+    assert alone.status == "optimal"
+    assert alone.iterations == shared.iterations
+    assert np.array_equal(alone.values, shared.values)
+    assert np.array_equal(alone.duals, shared.duals)

@@ -4,6 +4,7 @@
 
 #include "network/dual.hpp"
 #include "network/estimate.hpp"
+#include "network/fitted_prices.hpp"
 #include "network/primal.hpp"
 
 namespace flowbackend::network {
@@ -11,9 +12,9 @@ namespace {
 
 // The larger the network and its border, the dearer each pivot that a better estimate saves.
 double passes_for(const Columns& columns) {
-    const double for_network = std::clamp(columns.rows() / 100.0, 250.0, 500.0);
+    const double for_network = std::clamp(columns.rows() / 200.0, 150.0, 250.0);
     const double wanted =
-        for_network + 0.3 * count(columns.side_columns()) + 15 * count(columns.side_rows());
+        for_network + 0.35 * count(columns.side_columns()) + 10 * count(columns.side_rows());
     return std::min(wanted, 2000.0);
 }
 
@@ -58,16 +59,53 @@ void hold_dear_arcs(Vertex& vertex) {
     }
 }
 
+// A primal pivot on a long side column moves flow all over the network.
+bool has_long_side_columns(const Columns& columns) {
+    constexpr Index long_column = 32;
+    std::int64_t entries = 0;
+    for (const Index column : columns.side_columns()) {
+        columns.for_border_entries(column, [&](Index, double) { ++entries; });
+    }
+    return entries >= std::int64_t{long_column} * count(columns.side_columns());
+}
+
+// Each side column that gains jumps to the edge of a box round its value. That keeps the basis dual
+// feasible at the true costs, so the dual method finishes alone if the boxes hold the optimum.
+Termination release_in_boxes(Vertex& vertex) {
+    for (const double share : {0.05, 0.5, 5.0}) {
+        vertex.restore_bounds();
+        bool jumped = false;
+        for (const Index column : vertex.columns.side_columns()) {
+            if (vertex.gain(column) <= vertex.tolerances.price) continue;
+            const auto [value, lower, upper] = vertex.range[column];
+            const double reach = share * (1 + std::abs(value));
+            const double low = std::max(lower, value - reach),
+                         high = std::min(upper, value + reach);
+            vertex.set_bounds(column, low, high);
+            vertex.rest(column, vertex.reduced_cost(column) < 0 ? high : low);
+            jumped = true;
+        }
+        if (!jumped) break;
+        const Termination end = run_dual(vertex, 0, DeadEnd::widens_bound);
+        if (end != Termination::optimal) return end;
+    }
+    return Termination::optimal;
+}
+
 }  // namespace
 
 std::optional<Termination> start_with_border(Vertex& vertex, Limits& limits) {
-    const Estimate estimate = estimate_solution(vertex, passes_for(vertex.columns), limits);
+    Estimate estimate = estimate_solution(vertex, passes_for(vertex.columns), limits);
+    fit_prices(vertex, estimate.duals);
     hold_border(vertex, estimate);
     Termination end = run_dual(vertex, 0, DeadEnd::widens_bound);
     const bool has_side_rows = !vertex.columns.side_rows().empty();
     if (end == Termination::optimal && !has_side_rows) {
-        // The dual has shifted costs to fit the estimate. Undoing that is cheap while no border is.
+        // The dual has perturbed the costs. Undoing that is cheap while no border is.
         end = run_primal(vertex, 0);
+        if (end == Termination::optimal && has_long_side_columns(vertex.columns)) {
+            end = release_in_boxes(vertex);
+        }
     }
     vertex.restore_bounds();
     vertex.compute_values();

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "common/large_vector.hpp"
+#include "common/prefetch.hpp"
 #include "network/bounds.hpp"
 
 namespace flowbackend::network {
@@ -17,11 +18,17 @@ constexpr double last_share = 4e-3;
 // A round keeps the arcs whose reduced cost is within this many of the last round's ε.
 constexpr double width_in_epsilons = 4;
 
-// One direction of an arc. It is admissible when it has room and cost + potential[to] lies below
-// the potential of the node that it leaves.
+// One direction of an arc. It is admissible when toll + potential[to] lies below the potential of
+// the node that it leaves. A toll is the cost, or infinite where there is no room: so a scan
+// neither branches on the room nor looks at the reverse.
 struct Residual {
+    static constexpr float closed = std::numeric_limits<float>::infinity();
+
     Index to, reverse;
-    double cost, room;
+    float toll, back_toll;
+    double room;
+
+    float cost() const { return toll == closed ? -back_toll : toll; }
 };
 
 class CostScaling {
@@ -117,8 +124,12 @@ class CostScaling {
             const auto [lower, upper] = range(arc);
             forward = start_[tail + 1]++;
             const Index backward = start_[head + 1]++;
-            residuals_[forward] = {head, backward, network_.cost[arc], upper - result_.flow[arc]};
-            residuals_[backward] = {tail, forward, -network_.cost[arc], result_.flow[arc] - lower};
+            const double rise = upper - result_.flow[arc], fall = result_.flow[arc] - lower;
+            const float cost = narrow(network_.cost[arc]);
+            const float toll = rise > 0 ? cost : Residual::closed;
+            const float back_toll = fall > 0 ? -cost : Residual::closed;
+            residuals_[forward] = {head, backward, toll, back_toll, rise};
+            residuals_[backward] = {tail, forward, back_toll, toll, fall};
         }
     }
 
@@ -188,8 +199,8 @@ class CostScaling {
         for (Index step = 0; step < length; ++step) {
             Residual& arc = residuals_[path[step]];
             const double amount = std::min(arc.room, excess_[visited[step]]);
-            arc.room -= amount;
-            residuals_[arc.reverse].room += amount;
+            if (amount <= 0) continue;
+            push(arc, amount);
             excess_[visited[step]] -= amount;
             excess_[arc.to] += amount;
             if (step > 0) activate(visited[step]);
@@ -198,20 +209,29 @@ class CostScaling {
         return true;
     }
 
+    void push(Residual& arc, double amount) {
+        Residual& back = residuals_[arc.reverse];
+        arc.room -= amount;
+        back.room += amount;
+        back.toll = arc.back_toll = -arc.toll;
+        back.back_toll = arc.toll = arc.room > 0 ? arc.toll : Residual::closed;
+    }
+
     // Or `none`, after raising the node until an arc is admissible. It may always turn `back`.
     Index admissible_arc(Index node, Index back) {
         const double own = potential_[node];
         const auto level = [&](Index arc) {
-            return residuals_[arc].cost + potential_[residuals_[arc].to];
+            return residuals_[arc].toll + potential_[residuals_[arc].to];
         };
-        double lowest = back == none ? infinity : level(back);
+        double lowest =
+            back == none ? infinity : residuals_[back].cost() + potential_[residuals_[back].to];
         for (Index arc = current_[node]; arc < start_[node + 1]; ++arc) {
-            const double offered = residuals_[arc].room > 0 ? level(arc) : infinity;
+            const double offered = level(arc);
             if (offered < own) return current_[node] = arc;
             lowest = std::min(lowest, offered);
         }
         for (Index arc = start_[node]; arc < current_[node]; ++arc) {
-            lowest = std::min(lowest, residuals_[arc].room > 0 ? level(arc) : infinity);
+            lowest = std::min(lowest, level(arc));
         }
         potential_[node] = std::max(lowest, own) + epsilon_;
         current_[node] = start_[node];
@@ -233,6 +253,7 @@ class CostScaling {
             entries_.push_back({node, buckets_[rank]});
             buckets_[rank] = count(entries_) - 1;
             highest = std::max(highest, rank);
+            prefetch(residuals_.data() + start_[node]);
         };
         for (Index node = 0; node < nodes_; ++node) {
             if (excess_[node] < 0) file(node, 0);
@@ -250,12 +271,13 @@ class CostScaling {
             if (rank_[node] != rank) continue;
             waiting -= is_active(node);
             for (Index arc = start_[node]; arc < start_[node + 1]; ++arc) {
-                const auto [other, reverse, cost, room] = residuals_[arc];
-                if (rank_[other] <= rank) continue;
-                const double price = potential_[node] - cost - potential_[other];
-                const double steps = price < 0 ? 0 : price * steps_per_cost + 1;
-                const auto offered = static_cast<Index>(std::min<double>(rank + steps, horizon));
-                if (offered < rank_[other] && residuals_[reverse].room > 0) file(other, offered);
+                const Index other = residuals_[arc].to;
+                const double price =
+                    residuals_[arc].back_toll + potential_[node] - potential_[other];
+                const double offered = rank + std::max(price * steps_per_cost + 1, 0.0);
+                if (offered >= rank_[other]) continue;
+                const auto capped = static_cast<Index>(std::min<double>(offered, horizon));
+                if (capped < rank_[other]) file(other, capped);
             }
         }
         std::fill(buckets_.begin(), buckets_.begin() + highest + 1, none);

@@ -1,9 +1,12 @@
 #include "network/crossover.hpp"
 
+#include <bit>
 #include <queue>
 #include <ranges>
+#include <utility>
 
 #include "common/large_vector.hpp"
+#include "common/prefetch.hpp"
 #include "network/bounds.hpp"
 #include "network/spanning.hpp"
 
@@ -18,16 +21,22 @@ struct Edge {
     Position position;
 };
 
-enum class Way : std::uint8_t { both, toward_root, from_root, unknown };
+enum class Way : std::uint8_t { toward_root = 1, from_root, unknown };
 
-// How a node could join the tree. `shift` is what that would add to its rough potential, negated
-// for an arc that only leads away from the root.
-struct Bid {
-    Way way = Way::unknown;
-    double shift = 0;
-    Index node = none, arc = none;
+// How well a node could join the tree, as one number: the way, and then the leading bits of
+// `shift`. That is what joining would add to its rough potential, negated for an arc that only
+// leads away from the root.
+std::uint32_t bid_of(Way way, double shift) {
+    const auto bits = std::bit_cast<std::uint32_t>(narrow(shift));
+    const std::uint32_t ordered = bits >> 31 ? ~bits : bits | 1U << 31;
+    return static_cast<std::uint32_t>(way) << 30 | ordered >> 2;
+}
 
-    auto operator<=>(const Bid&) const = default;
+struct Node {
+    double rough, potential;
+    // Zero once the node has joined, or is sure to join over `arc`.
+    std::uint32_t bid;
+    Index arc;
 };
 
 }  // namespace
@@ -44,36 +53,50 @@ Basis cross_over(const PureNetwork& network, const RoughFlow& rough) {
     const Incidence incidence(root + 1, std::views::iota(0, count(edges)),
                               [&](Index edge) { return edges[edge].ends; });
 
-    std::vector<Bid> best(root + 1);
-    std::vector<std::uint8_t> joined(root + 1);
-    std::vector<double> potential = rough.potential;
-    std::priority_queue<Bid, std::vector<Bid>, std::greater<>> bids;
-    const auto join = [&](Index node) {
-        joined[node] = true;
+    std::vector<Node> nodes;
+    nodes.reserve(root + 1);
+    for (const double level : rough.potential)
+        nodes.push_back({level, level, bid_of(Way::unknown, 0), none});
+    std::vector<Index> joining;
+    std::priority_queue<std::uint64_t, std::vector<std::uint64_t>, std::greater<>> bids;
+    const auto offer_arcs = [&](Index node) {
+        // The edges lie far apart, and asking for all at once overlaps the waits.
+        for (const Index edge : incidence.at(node)) prefetch(&edges[edge]);
         for (const Index edge : incidence.at(node)) {
             const auto& [ends, cost, arc, position] = edges[edge];
             const bool points_up = ends[1] == node;
             const Index other = ends[!points_up];
-            if (joined[other]) continue;
-            const double level = potential[node] + (points_up ? 1 : -1) * cost;
-            const double shift = level - rough.potential[other];
-            const Bid bid = position == Position::at_zero ? Bid{Way::both, 0, other, arc}
-                            : (position == Position::at_lower) == points_up
-                                ? Bid{Way::toward_root, shift, other, arc}
-                                : Bid{Way::from_root, -shift, other, arc};
-            if (bid >= best[other]) continue;
-            bids.push(best[other] = bid);
-            potential[other] = level;
+            const double level = nodes[node].potential + (points_up ? 1 : -1) * cost;
+            const bool leads_up = (position == Position::at_lower) == points_up;
+            const double shift = (leads_up ? 1 : -1) * (level - nodes[other].rough);
+            const std::uint32_t bid =
+                position == Position::at_zero
+                    ? 0
+                    : bid_of(leads_up ? Way::toward_root : Way::from_root, shift);
+            if (bid >= nodes[other].bid) continue;
+            nodes[other] = {nodes[other].rough, level, bid, arc};
+            if (bid == 0) {
+                joining.push_back(other);
+            } else {
+                bids.push(std::uint64_t{bid} << 32 | other);
+            }
+        }
+    };
+    const auto join = [&](Index first) {
+        if (std::exchange(nodes[first].bid, 0) == 0) return;
+        joining.assign(1, first);
+        for (std::size_t done = 0; done < joining.size(); ++done) {
+            const Index node = joining[done];
+            if (nodes[node].arc != none) basis[nodes[node].arc] = Position::basic;
+            offer_arcs(node);
         }
     };
     for (Index seed = root; seed >= 0; --seed) {
-        if (!joined[seed]) join(seed);
+        join(seed);
         while (!bids.empty()) {
-            const Bid bid = bids.top();
+            const auto node = static_cast<Index>(bids.top() & 0xFFFFFFFF);
             bids.pop();
-            if (joined[bid.node]) continue;
-            basis[bid.arc] = Position::basic;
-            join(bid.node);
+            join(node);
         }
     }
     return basis;

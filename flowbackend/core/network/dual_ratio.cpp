@@ -4,19 +4,24 @@
 #include <cmath>
 
 #include "common/large_vector.hpp"
+#include "common/prefetch.hpp"
 
 namespace flowbackend::network {
 namespace {
 
 // Above what the solves drop, so that a chosen pivot is still there in the entering column.
 constexpr double least_rate = 4 * cancellation;
+// Two lie on a cache line.
+constexpr Index prefetched_ends = 8;
+// From here on, a scan takes far longer than handing half of it over.
+constexpr Index long_row = 512;
 
 }  // namespace
 
 DualRatioTest::DualRatioTest(const Vertex& vertex)
     : vertex_(vertex),
       runs_(vertex.columns.rows()),
-      arc_ends_(new ArcEnd[vertex.columns.plain_arcs().size()]),
+      arc_ends_(new ArcEnd[vertex.columns.plain_arcs().size() + prefetched_ends]),
       bordered_rates_(vertex.columns.has_border() ? vertex.columns.variables() : 0) {
     const Columns& columns = vertex.columns;
     prefer_huge_pages(arc_ends_.get(), columns.plain_arcs().size() * sizeof(ArcEnd));
@@ -28,7 +33,7 @@ DualRatioTest::DualRatioTest(const Vertex& vertex)
     }
 }
 
-DualRatioTest::Run DualRatioTest::copy_arcs(Index node) {
+void DualRatioTest::copy_arcs(Index node) {
     const Index start = copied_;
     for (const Index variable : vertex_.columns.plain_arcs().at(node)) {
         const Arc& arc = vertex_.columns.arc(variable);
@@ -37,23 +42,34 @@ DualRatioTest::Run DualRatioTest::copy_arcs(Index node) {
                               arc.coefficient[1 - end], vertex_.cost[variable]};
         copied_ += vertex_.range[variable].lower != vertex_.range[variable].upper;
     }
-    return runs_[node] = {start, copied_};
+    runs_[node] = {start, copied_};
 }
 
 DualRatioTest::Result DualRatioTest::choose(const RowWeights& row, double sign, double violation,
                                             double longest_step) {
     needed_ = violation - vertex_.tolerances.flow / 2;
-    cutoff_ = longest_step;
-    candidates_.clear();
     flips_.clear();
-    scan_arcs(row, sign);
+    for (Search& search : searches_) {
+        search.cutoff = longest_step;
+        search.candidates.clear();
+    }
+    Search& search = searches_[0];
+    if (count(row.support) >= long_row) {
+        scan_long_row(row, sign);
+    } else {
+        for (const Index node : row.support) {
+            if (runs_[node].end == none) copy_arcs(node);
+        }
+        scan_half(row.support, row, sign, search);
+    }
     if (vertex_.columns.has_border()) scan_bordered(row, sign);
 
-    std::erase_if(candidates_, [&](const Candidate& one) { return one.turn > cutoff_; });
-    std::ranges::sort(candidates_, {},
+    std::erase_if(search.candidates,
+                  [&](const Candidate& one) { return one.turn > search.cutoff; });
+    std::ranges::sort(search.candidates, {},
                       [](const Candidate& one) { return std::pair(one.turn, one.variable); });
     double left = needed_;
-    for (const Candidate& candidate : candidates_) {
+    for (const Candidate& candidate : search.candidates) {
         left -= mends(candidate);
         if (left <= 0) return {candidate, 0};
         flips_.push_back(candidate);
@@ -61,26 +77,66 @@ DualRatioTest::Result DualRatioTest::choose(const RowWeights& row, double sign, 
     return {{none, 0, 0, 0}, left + vertex_.tolerances.flow / 2};
 }
 
-// The test in the inner loop rarely holds, and needs nothing but the two ends' potentials.
-void DualRatioTest::scan_arcs(const RowWeights& row, double sign) {
+// The halves share the copied arcs, so they leave the copying to this thread.
+void DualRatioTest::scan_long_row(const RowWeights& row, double sign) {
+    const std::span nodes = row.support;
+    const std::array halves{nodes.first(nodes.size() / 2), nodes.subspan(nodes.size() / 2)};
+    vertex_.partner.share(true,
+                          [&](int half) { scan_half(halves[half], row, sign, searches_[half]); });
+    auto& [first, second] = searches_;
+    first.cutoff = std::min(first.cutoff, second.cutoff);
+    first.candidates.insert(first.candidates.end(), second.candidates.begin(),
+                            second.candidates.end());
+    for (Search& search : searches_) {
+        for (const Index node : search.uncopied) {
+            copy_arcs(node);
+            scan_node(node, visit_of(node, row), row, sign, first);
+        }
+        search.uncopied.clear();
+    }
+}
+
+inline DualRatioTest::Visit DualRatioTest::visit_of(Index node, const RowWeights& row) const {
+    return {row.value[node], vertex_.potential.value[node], runs_[node]};
+}
+
+// The test in the loop rarely holds, and needs nothing but the two ends' potentials.
+inline void DualRatioTest::scan_node(Index node, const Visit& visit, const RowWeights& row,
+                                     double sign, Search& search) const {
     const double* const weight = row.value.data();
     const double* const potential = vertex_.potential.value.data();
     const double margin = vertex_.tolerances.price / 4;
-    for (const Index node : row.support) {
-        const double own_weight = weight[node], own_potential = potential[node];
-        if (own_weight == 0) continue;
-        const Run run = runs_[node].end == none ? copy_arcs(node) : runs_[node];
-        const ArcEnd* const end = arc_ends_.get() + run.end;
-        for (const ArcEnd* arc = arc_ends_.get() + run.start; arc != end; ++arc) {
-            const double own = own_weight * arc->here;
-            const double rate = own + weight[arc->other] * arc->there;
-            const double price =
-                arc->cost - own_potential * arc->here - potential[arc->other] * arc->there;
-            if (std::abs(price) + margin < cutoff_ * std::abs(rate)) [[unlikely]] {
-                const bool seen_twice = weight[arc->other] != 0 && arc->other < node;
-                if (seen_twice || std::abs(rate) <= least_rate * std::abs(own)) continue;
-                consider(arc->variable, sign * rate, price);
-            }
+    const auto [own_weight, own_potential, run] = visit;
+    if (own_weight == 0) return;
+    const ArcEnd* const end = arc_ends_.get() + run.end;
+    for (const ArcEnd* arc = arc_ends_.get() + run.start; arc != end; ++arc) {
+        const double own = own_weight * arc->here;
+        const double rate = own + weight[arc->other] * arc->there;
+        const double price =
+            arc->cost - own_potential * arc->here - potential[arc->other] * arc->there;
+        if (std::abs(price) + margin < search.cutoff * std::abs(rate)) [[unlikely]] {
+            const bool seen_twice = weight[arc->other] != 0 && arc->other < node;
+            if (seen_twice || std::abs(rate) <= least_rate * std::abs(own)) continue;
+            consider(arc->variable, sign * rate, price, search);
+        }
+    }
+}
+
+// The scan waits for memory. So the nodes' data is fetched first, in a loop whose reads overlap,
+// and each node's arcs are asked for some nodes ahead of their turn.
+void DualRatioTest::scan_half(std::span<const Index> nodes, const RowWeights& row, double sign,
+                              Search& search) const {
+    constexpr std::size_t ahead = 12;
+    std::vector<Visit>& visits = search.visits;
+    if (visits.size() < nodes.size() + ahead) visits.resize(2 * nodes.size() + ahead);
+    for (std::size_t k = 0; k < nodes.size(); ++k) visits[k] = visit_of(nodes[k], row);
+    for (std::size_t k = 0; k < nodes.size(); ++k) {
+        const Run soon = visits[k + ahead].run;
+        for (Index arc = 0; arc < prefetched_ends; arc += 2) prefetch(&arc_ends_[soon.start + arc]);
+        if (visits[k].run.end == none) {
+            search.uncopied.push_back(nodes[k]);
+        } else {
+            scan_node(nodes[k], visits[k], row, sign, search);
         }
     }
 }
@@ -96,7 +152,7 @@ void DualRatioTest::scan_bordered(const RowWeights& row, double sign) {
     last_rates_.clear();
     bordered_rates_.drain([&](Index variable, double rate) {
         last_rates_.push_back({variable, rate});
-        consider(variable, rate, bordered_prices_[variable]);
+        consider(variable, rate, bordered_prices_[variable], searches_[0]);
     });
 }
 
@@ -104,14 +160,14 @@ void DualRatioTest::move_prices(double step) {
     for (const auto [variable, rate] : last_rates_) bordered_prices_[variable] -= step * rate;
 }
 
-void DualRatioTest::consider(Index variable, double rate, double price) {
+void DualRatioTest::consider(Index variable, double rate, double price, Search& search) const {
     if (!(vertex_.moves[variable] & (rate > 0 ? Vertex::can_rise : Vertex::can_fall))) return;
     const double room = std::max(rate > 0 ? price : -price, 0.0);
     const Candidate candidate{variable, rate, price,
                               (room + vertex_.tolerances.price / 2) / std::abs(rate)};
-    if (candidate.turn > cutoff_) return;
-    candidates_.push_back(candidate);
-    if (mends(candidate) >= needed_) cutoff_ = candidate.turn;
+    if (candidate.turn > search.cutoff) return;
+    search.candidates.push_back(candidate);
+    if (mends(candidate) >= needed_) search.cutoff = candidate.turn;
 }
 
 double DualRatioTest::mends(const Candidate& candidate) const {

@@ -6,6 +6,7 @@
 // which favours large pivots among near ties.
 #pragma once
 
+#include <array>
 #include <memory>
 #include <vector>
 
@@ -49,10 +50,28 @@ class DualRatioTest {
         Index start = 0, end = none;
     };
 
-    Run copy_arcs(Index node);
-    void scan_arcs(const RowWeights& row, double sign);
+    struct Visit {
+        double weight, potential;
+        Run run;
+    };
+    // What one half of a row finds, on cache lines that the other half does not write.
+    struct alignas(64) Search {
+        std::vector<Candidate> candidates;
+        // The earliest turn of an arc that can mend the violation alone. No later one matters.
+        double cutoff = infinity;
+        std::vector<Visit> visits;
+        std::vector<Index> uncopied;
+    };
+
+    void copy_arcs(Index node);
+    void scan_long_row(const RowWeights& row, double sign);
+    void scan_half(std::span<const Index> nodes, const RowWeights& row, double sign,
+                   Search& search) const;
+    Visit visit_of(Index node, const RowWeights& row) const;
+    void scan_node(Index node, const Visit& visit, const RowWeights& row, double sign,
+                   Search& search) const;
     void scan_bordered(const RowWeights& row, double sign);
-    void consider(Index variable, double rate, double price);
+    void consider(Index variable, double rate, double price, Search& search) const;
     double mends(const Candidate& candidate) const;
 
     const Vertex& vertex_;
@@ -65,10 +84,9 @@ class DualRatioTest {
     Terms last_rates_;
     std::vector<double> bordered_prices_;
 
-    std::vector<Candidate> candidates_, flips_;
+    std::array<Search, 2> searches_;
+    std::vector<Candidate> flips_;
     double needed_ = 0;
-    // The earliest turn of an arc that can mend the violation alone. No later one matters.
-    double cutoff_ = infinity;
 };
 
 }  // namespace flowbackend::network

@@ -1,67 +1,23 @@
 #include "network/estimate.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+
+#include "common/partner.hpp"
+#include "network/gradient_steps.hpp"
 
 namespace flowbackend::network {
 namespace {
 
-using Floats = std::vector<float>;
-
-// The steps between two restarts, and those taken before any arc is left out.
-constexpr Index shortest_run = 20, longest_run = 100, steps_with_all = 60;
-
-float narrow(double number) { return static_cast<float>(std::clamp(number, -1e30, 1e30)); }
-
-// After a plain step T, the point z becomes step T(z) + old z + anchor z₀.
-struct Blend {
-    float step, old, anchor;
-
-    float operator()(float stepped, float before, float start) const {
-        return step * stepped + old * before + anchor * start;
-    }
-};
-
-// One side of the saddle point, with an array for each field so that `advance` vectorises.
-struct Side {
-    void clear() {
-        for (Floats* field : {&value, &anchor, &step, &lower, &upper}) field->clear();
-    }
-    void add(double start, double step_size, double low, double high) {
-        value.push_back(narrow(start));
-        anchor.push_back(narrow(start));
-        step.push_back(narrow(step_size));
-        lower.push_back(narrow(low));
-        upper.push_back(narrow(high));
-    }
-
-    Floats value, anchor, step, lower, upper;
-};
-
-// `work` comes with minus the reduced costs, and leaves with the reflected flows.
-void advance_flows(Side& flows, float* __restrict work, Blend blend) {
-    float* __restrict const value = flows.value.data();
-    const Index size = count(flows.value);
-    for (Index k = 0; k < size; ++k) {
-        const float lower = flows.lower[k], upper = flows.upper[k];
-        const float stepped = std::min(std::max(value[k] + flows.step[k] * work[k], lower), upper);
-        work[k] = 2 * stepped - value[k];
-        value[k] = blend(stepped, value[k], flows.anchor[k]);
-    }
-}
-
-// Leaves `activity` at zero.
-void advance_prices(Side& prices, float* __restrict activity, Blend blend) {
-    float* __restrict const value = prices.value.data();
-    const Index size = count(prices.value);
-    for (Index row = 0; row < size; ++row) {
-        const float if_short = value[row] + prices.step[row] * (prices.lower[row] - activity[row]);
-        const float if_over = value[row] + prices.step[row] * (prices.upper[row] - activity[row]);
-        value[row] =
-            blend(std::min(std::max(if_short, 0.0F), if_over), value[row], prices.anchor[row]);
-        activity[row] = 0;
-    }
-}
+// The steps between two restarts.
+constexpr Index shortest_run = 20, longest_run = 100;
+// The lanes take runs of columns in turn, since neighbouring columns tend to settle together.
+constexpr Index columns_in_a_run = 512;
+// With fewer variables, a step takes no longer than handing half of it over.
+constexpr Index worth_a_thread = 20'000;
+// Arcs with one end add their zeros to these in turn, so that no sum waits for the one before.
+constexpr Index spare_rows = 8;
 
 double median(std::vector<double> items) {
     if (items.empty()) return 1;
@@ -77,10 +33,12 @@ class HybridGradient {
           rows_(columns_.rows()),
           drift_(rows_ + 1, infinity) {
         estimate_.duals.resize(rows_ + 1);
+        estimate_.values.resize(columns_.logical(0));
         for (Index column = 0; column < columns_.logical(0); ++column) {
-            estimate_.values.push_back(vertex.range[column].value);
+            estimate_.values[column] = vertex.range[column].value;
         }
         drift_[columns_.outside()] = 0;
+        prices_.resize(rows_ + spare_rows);
         guess_weight();
     }
 
@@ -88,7 +46,8 @@ class HybridGradient {
         double work_left = passes * (columns_.variables() + columns_.bordered_rows().nonzeros());
         for (Index done = 0; work_left > 0;) {
             const Index length = std::clamp(done * 36 / 100, shortest_run, longest_run);
-            choose_movers(done >= steps_with_all);
+            share([&](int half) { choose_movers(half, done > 0); });
+            share([&](int half) { set_prices(half); });
             for (Index step = 1; step <= length; ++step) {
                 if (limits.expired()) return std::move(estimate_);
                 // The last step is a plain one, which lands inside the bounds.
@@ -97,21 +56,30 @@ class HybridGradient {
             }
             restart();
             done += length;
-            work_left -= 1.0 * length * (count(movers_) + count(border_) + rows_ / 2) +
-                         4.0 * columns_.variables();
+            Index step_work = rows_ / 2;
+            for (const Lane& lane : lanes_) step_work += count(lane.movers) + count(lane.border);
+            work_left -= 1.0 * length * step_work + 4.0 * columns_.variables();
         }
         return std::move(estimate_);
     }
 
   private:
-    struct Mover {
-        Index first, second;
-        float at_first, at_second, cost;
+    // What a lane's columns add to a row: the movers' sizes, and the settled ones' activity.
+    struct RowShare {
+        double reach = 0, settled = 0;
     };
-    struct Entry {
-        Index mover, row;
-        float value;
+    struct alignas(64) Choice {
+        std::vector<Index> columns;
+        std::vector<RowShare> rows;
+        double flows_moved = 0;
     };
+
+    template <class Half>
+    void share(Half half) const {
+        vertex_.partner.share(columns_.variables() >= worth_a_thread, half);
+    }
+
+    Index first_row(int half) const { return half == 2 ? rows_ : half * (rows_ / 32 * 16); }
 
     // The ratio of a typical price to a typical flow.
     void guess_weight() {
@@ -140,81 +108,89 @@ class HybridGradient {
     }
 
     // Most arcs soon settle. Leaving them out makes a step cheaper, and lets it be longer.
-    void choose_movers(bool selective) {
-        std::vector<double> reach(rows_), settled_activity(rows_);
-        columns_of_movers_.clear();
-        movers_.clear();
-        border_.clear();
-        flows_.clear();
-        for (Index column = 0; column < columns_.logical(0); ++column) {
-            const double value = estimate_.values[column];
-            if (vertex_.moves[column] != 0 && !(selective && is_settled(column))) {
-                add_mover(column, reach);
-            } else if (value != 0) {
-                columns_.for_entries(column, [&](Index row, double entry) {
-                    settled_activity[row] += entry * value;
-                });
+    void choose_movers(int half, bool selective) {
+        auto& [chosen, rows, flows_moved] = choices_[half];
+        chosen.clear();
+        rows.assign(rows_, {});
+        const Index columns = columns_.logical(0);
+        for (Index run = half * columns_in_a_run; run < columns; run += 2 * columns_in_a_run) {
+            for (Index column = run; column < std::min(run + columns_in_a_run, columns); ++column) {
+                const double value = estimate_.values[column];
+                if (vertex_.moves[column] != 0 && !(selective && is_settled(column))) {
+                    chosen.push_back(column);
+                } else if (value != 0) {
+                    add_settled(column, value, rows);
+                }
             }
         }
-        prices_.clear();
-        for (Index row = 0; row < rows_; ++row) {
-            const auto [value, lower, upper] = vertex_.range[columns_.logical(row)];
-            prices_.add(estimate_.duals[row], weight_ / (reach[row] > 0 ? reach[row] : 1),
-                        lower - settled_activity[row], upper - settled_activity[row]);
-        }
-        for (Index spare = 0; spare < spare_rows; ++spare) prices_.add(0, 0, 0, 0);
-        work_.resize(movers_.size());
-        activity_.resize(prices_.value.size());
+        Lane& lane = lanes_[half];
+        lane.border.clear();
+        lane.movers.resize(chosen.size());
+        lane.flows.resize(count(chosen));
+        lane.cost.resize(chosen.size());
+        lane.work.resize(chosen.size());
+        lane.activity.resize(rows_ + spare_rows);
+        for (Index k = 0; k < count(chosen); ++k) set_mover(lane, k, chosen[k], rows);
     }
 
-    void add_mover(Index column, std::vector<double>& reach) {
+    void add_settled(Index column, double value, std::vector<RowShare>& rows) const {
+        columns_.for_entries(column,
+                             [&](Index row, double entry) { rows[row].settled += entry * value; });
+    }
+
+    void set_mover(Lane& lane, Index mover, Index column, std::vector<RowShare>& rows) const {
         double length = 0;
         columns_.for_entries(column, [&](Index row, double entry) {
             length += std::abs(entry);
-            reach[row] += std::abs(entry);
+            rows[row].reach += std::abs(entry);
         });
         columns_.for_border_entries(column, [&](Index row, double entry) {
-            border_.push_back({count(movers_), row, narrow(entry)});
+            lane.border.push_back({mover, row, narrow(entry)});
         });
         const auto& [node, coefficient] = columns_.arc(column);
-        const Index second = node[1] == rows_ ? rows_ + count(movers_) % spare_rows : node[1];
-        columns_of_movers_.push_back(column);
-        movers_.push_back({node[0], second, narrow(coefficient[0]), narrow(coefficient[1]),
-                           narrow(vertex_.cost[column])});
-        flows_.add(estimate_.values[column], length > 0 ? 1 / (weight_ * length) : 0,
-                   vertex_.range[column].lower, vertex_.range[column].upper);
+        const Index second = node[1] == rows_ ? rows_ + mover % spare_rows : node[1];
+        lane.movers[mover] = {node[0], second, narrow(coefficient[0]), narrow(coefficient[1])};
+        lane.cost[mover] = narrow(vertex_.cost[column]);
+        lane.flows.set(mover, estimate_.values[column], length > 0 ? 1 / (weight_ * length) : 0,
+                       vertex_.range[column].lower, vertex_.range[column].upper);
+    }
+
+    void set_prices(int half) {
+        for (Index row = first_row(half); row < first_row(half + 1); ++row) {
+            const RowShare &one = choices_[0].rows[row], &other = choices_[1].rows[row];
+            const double reach = one.reach + other.reach, settled = one.settled + other.settled;
+            const auto [value, lower, upper] = vertex_.range[columns_.logical(row)];
+            prices_.set(row, estimate_.duals[row], weight_ / (reach > 0 ? reach : 1),
+                        lower - settled, upper - settled);
+        }
     }
 
     void iterate(Blend blend) {
-        const float* __restrict const price = prices_.value.data();
-        float* __restrict const work = work_.data();
-        float* __restrict const activity = activity_.data();
-        const std::span<const Mover> movers = movers_;
-        for (std::size_t k = 0; k < movers.size(); ++k) {
-            const Mover& arc = movers[k];
-            work[k] =
-                arc.at_first * price[arc.first] + arc.at_second * price[arc.second] - arc.cost;
+        share([&](int half) { advance_flows(lanes_[half], prices_, blend); });
+        share([&](int half) {
+            advance_prices(prices_, first_row(half), first_row(half + 1), lanes_[0], lanes_[1],
+                           blend);
+        });
+    }
+
+    void keep_flows(int half) {
+        const Side& flows = lanes_[half].flows;
+        const std::vector<Index>& chosen = choices_[half].columns;
+        double moved = 0;
+        for (Index k = 0; k < count(chosen); ++k) {
+            const double change = flows.value[k] - flows.anchor[k];
+            if (!std::isfinite(change) || change == 0) continue;
+            moved += change * change / (flows.step[k] * weight_);
+            estimate_.values[chosen[k]] = flows.value[k];
         }
-        for (const auto [mover, row, entry] : border_) work[mover] += entry * price[row];
-        advance_flows(flows_, work, blend);
-        for (std::size_t k = 0; k < movers.size(); ++k) {
-            const Mover arc = movers[k];
-            activity[arc.first] += arc.at_first * work[k];
-            activity[arc.second] += arc.at_second * work[k];
-        }
-        for (const auto [mover, row, entry] : border_) activity[row] += entry * work[mover];
-        advance_prices(prices_, activity, blend);
+        choices_[half].flows_moved = moved;
     }
 
     // The weight follows how far the prices moved beside the flows.
     void restart() {
-        double flows_moved = 0, prices_moved = 0, total_drift = 0;
-        for (Index k = 0; k < count(movers_); ++k) {
-            const double change = flows_.value[k] - flows_.anchor[k];
-            if (!std::isfinite(change) || change == 0) continue;
-            flows_moved += change * change / (flows_.step[k] * weight_);
-            estimate_.values[columns_of_movers_[k]] = flows_.value[k];
-        }
+        share([&](int half) { keep_flows(half); });
+        const double flows_moved = choices_[0].flows_moved + choices_[1].flows_moved;
+        double prices_moved = 0, total_drift = 0;
         for (Index row = 0; row < rows_; ++row) {
             const double change = prices_.value[row] - prices_.anchor[row];
             if (!std::isfinite(change)) continue;
@@ -222,15 +198,12 @@ class HybridGradient {
             estimate_.duals[row] = prices_.value[row];
             total_drift += drift_[row] = std::abs(change);
         }
-        for (Index row = 0; row < rows_; ++row)
-            drift_[row] = (drift_[row] + total_drift / rows_) / 2;
+        const double mean_drift = total_drift / rows_;
+        for (Index row = 0; row < rows_; ++row) drift_[row] = (drift_[row] + mean_drift) / 2;
         if (const double ratio = std::sqrt(prices_moved / flows_moved); std::isnormal(ratio)) {
             weight_ = std::sqrt(weight_ * ratio);
         }
     }
-
-    // Arcs with one end add their zeros to these in turn, so that no sum waits for the one before.
-    static constexpr Index spare_rows = 8;
 
     const Vertex& vertex_;
     const Columns& columns_;
@@ -240,11 +213,9 @@ class HybridGradient {
     std::vector<double> drift_;
 
     // The columns that take part until the next restart.
-    std::vector<Index> columns_of_movers_;
-    std::vector<Mover> movers_;
-    std::vector<Entry> border_;
-    Side flows_, prices_;
-    Floats work_, activity_;
+    std::array<Choice, 2> choices_;
+    std::array<Lane, 2> lanes_;
+    Side prices_;
 };
 
 }  // namespace

@@ -25,14 +25,14 @@ Index Pricing::next() {
     if (vertex_.settings.dantzig_pricing) return next_in_blocks(variables);
     const auto block = static_cast<Index>(10 + std::sqrt(variables));
     if (work_since_renewal_ < 2.0 * variables) {
-        if (const Index best = best_of(shortlist_); best != none) return best;
+        if (const Index best = next_on_shortlist(); best != none) return best;
     }
     if (mean_work_ < 2 * block) {
-        shortlist_.clear();
+        clear_shortlist();
         return next_in_blocks(block);
     }
     renew_shortlist();
-    const Index best = best_of(shortlist_);
+    const Index best = next_on_shortlist();
     return best != none ? best : next_in_blocks(block);
 }
 
@@ -48,6 +48,33 @@ Index Pricing::next_in_blocks(Index block) {
     }
     mean_work_ += std::max(looked - block, 0) / 16.0;
     return best;
+}
+
+// A choice is worth about as much work as the pivot that follows it.
+Index Pricing::next_on_shortlist() {
+    const auto block = static_cast<Index>(100 + mean_work_);
+    Index best = none;
+    for (Index looked = 0; looked < count(shortlist_) && best == none;) {
+        if (shortlist_cursor_ >= count(shortlist_) || count(shortlist_) < 2 * block)
+            shortlist_cursor_ = 0;
+        const Index left = count(shortlist_) - shortlist_cursor_,
+                    size = left < 2 * block ? left : block;
+        best = best_of(std::span(shortlist_).subspan(shortlist_cursor_, size));
+        shortlist_cursor_ += size;
+        looked += size;
+        work_since_renewal_ += size / 16.0;
+    }
+    return best;
+}
+
+void Pricing::clear_shortlist() {
+    for (const Index variable : shortlist_) listed_[variable] = false;
+    shortlist_.clear();
+    shortlist_cursor_ = 0;
+}
+
+void Pricing::shortlist(Index variable) {
+    if (!std::exchange(listed_[variable], true)) shortlist_.push_back(variable);
 }
 
 // Negative for a variable that gains, and infinite for one that cannot move.
@@ -70,6 +97,7 @@ void Pricing::renew_shortlist() {
     const auto cut = sample.begin() + static_cast<Index>(share * count(sample));
     std::ranges::nth_element(sample, cut);
     const double most_loss = std::max(*cut, 0.0);
+    clear_shortlist();
     shortlist_.resize(variables + 1);
     Index size = 0;
     for (Index variable = 0; variable < variables; ++variable) {
@@ -77,19 +105,20 @@ void Pricing::renew_shortlist() {
         size += loss(variable) < most_loss;
     }
     shortlist_.resize(size);
+    for (const Index variable : shortlist_) listed_[variable] = true;
     work_since_renewal_ = 0;
 }
 
 void Pricing::note_pivot(Index leaving, Index work, std::span<const Index> moved) {
     mean_work_ += (work - mean_work_) / 16;
-    work_since_renewal_ += work + count(shortlist_) / 16;
+    work_since_renewal_ += work;
     if (shortlist_.empty()) return;
-    shortlist_.push_back(leaving);
+    shortlist(leaving);
     // Only the arcs at the moved nodes can have begun to gain, and a few cost less than a renewal.
     if (count(moved) > vertex_.columns.rows() / 8) return;
     for (const Index node : moved) {
         for (const Index arc : vertex_.columns.plain_arcs().at(node)) {
-            if (vertex_.gain(arc) > vertex_.tolerances.price) shortlist_.push_back(arc);
+            if (!listed_[arc] && vertex_.gain(arc) > vertex_.tolerances.price) shortlist(arc);
         }
     }
 }

@@ -2,7 +2,7 @@
 //
 // While pivots are cheap it takes the best of the next block that has one. Where they are dear, as
 // with a border, a better choice pays: it then keeps a shortlist of the variables that gain most or
-// lose least, takes the best of those, and renews the list now and then.
+// lose least, prices that in blocks, and renews it now and then.
 #pragma once
 
 #include <vector>
@@ -13,7 +13,7 @@ namespace flowbackend::network {
 
 class Pricing {
   public:
-    explicit Pricing(const Vertex& vertex) : vertex_(vertex) {}
+    explicit Pricing(const Vertex& vertex) : vertex_(vertex), listed_(vertex.columns.variables()) {}
 
     // `none` only if no variable at all gains.
     Index next();
@@ -25,10 +25,14 @@ class Pricing {
     template <class Variables>
     Index best_of(const Variables& variables) const;
     Index next_in_blocks(Index block);
+    Index next_on_shortlist();
+    void clear_shortlist();
     void renew_shortlist();
+    void shortlist(Index variable);
 
     const Vertex& vertex_;
-    Index cursor_ = 0;
+    Index cursor_ = 0, shortlist_cursor_ = 0;
+    std::vector<std::uint8_t> listed_;
     std::vector<Index> shortlist_;
     double mean_work_ = 0, work_since_renewal_ = 0;
 };

@@ -30,6 +30,7 @@ Vertex::Vertex(const Program& program, const Columns& all_columns, const Basis& 
     : columns(all_columns),
       settings(given),
       tolerances(given),
+      partner(given.threads),
       basis(columns, basic_in(start, columns)),
       moves(columns.variables()),
       potential(columns.rows()),

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "common/answer.hpp"
+#include "common/partner.hpp"
 #include "common/settings.hpp"
 #include "network/bounds.hpp"
 #include "network/good_forest.hpp"
@@ -95,6 +96,8 @@ class Vertex {
     const Columns& columns;
     const Settings& settings;
     const Tolerances tolerances;
+    // Sharing a job changes no vertex.
+    mutable Partner partner;
     GoodForest basis;
     std::vector<Range> range;
     std::vector<Moves> moves;

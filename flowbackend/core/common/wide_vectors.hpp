@@ -1,0 +1,13 @@
+// `ALSO_FOR_AVX2` compiles a function twice, and the loader picks the one that the processor runs.
+// Both give the same bits, since no sum is reordered and no multiply is fused with an add.
+#pragma once
+
+#include <cstdint>  // Defines __GLIBC__ where the loader can pick.
+
+// The loader picks before a sanitizer is ready.
+#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__) && \
+    !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+#define ALSO_FOR_AVX2 [[gnu::target_clones("avx2", "default")]]
+#else
+#define ALSO_FOR_AVX2
+#endif
