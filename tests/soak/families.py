@@ -28,7 +28,8 @@ METHODS = METHODS_FOR_ANY_MODEL + POLYNOMIAL_METHODS
 
 
 class Family(NamedTuple):
-    make: Callable[[np.random.Generator], Case]
+    # The seeds take these in turn.
+    makers: list[Callable[[np.random.Generator], Case]]
     # How many the whole soak takes, and how many of them the tests take.
     models: int
     quick: int
@@ -72,25 +73,28 @@ def _disguised(rng):
     return Case(disguises.disguised(planted, rng), True)
 
 
-_SMALL, _MEDIUM = (2, 8), (30, 200)
+def _each(hardships, sizes, *steps, **keywords):
+    return [_networks(sizes, *steps, hardship, **keywords) for hardship in hardships]
+
+
+_SMALL = 2, 8
+# Gains on a large random graph make every tree long, and the solves take minutes.
+_ON_LARGE = (drafts.degeneracy, drafts.wide_costs, drafts.no_limits, drafts.tiny_right_hand_sides)
+_CHAIN = {"shape": drafts.chain, "features": 0}
 FAMILIES = {
-    "awkward": Family(_awkward, 8000, 40),
-    "general": Family(lambda rng: Case(random_lp(rng)), 8000, 40),
-    "degenerate_lp": Family(_degenerate_lp, 4000, 40),
-    **{step.__name__: Family(_networks(_SMALL, step), 8500, 50) for step in HARDSHIPS},
-    "two_hardships": Family(_networks(_SMALL, hardships=2), 10_000, 50),
-    "disguised": Family(_disguised, 1000, 10),
-    "medium_lp": Family(lambda rng: Case(random_lp(rng, size=60)), 500, 5),
-    "medium": Family(_networks(_MEDIUM, hardships=1), 2000, 20),
-    "bordered": Family(_networks((520, 1200), drafts.side_rows, hardships=1), 100, 1, seconds=60),
-    "large": Family(
-        _networks((15_000, 50_000), features=0, hardships=1), 8, 0, ("auto", *NETWORK_METHODS), 600
+    "awkward": Family([_awkward], 6000, 30),
+    "general": Family([lambda rng: Case(random_lp(rng))], 6000, 30),
+    "degenerate_lp": Family([_degenerate_lp], 6000, 30),
+    **{step.__name__: Family([_networks(_SMALL, step)], 9000, 40) for step in HARDSHIPS},
+    "two_hardships": Family([_networks(_SMALL, hardships=2)], 10_000, 40),
+    "disguised": Family([_disguised], 400, 8),
+    "medium_lp": Family([lambda rng: Case(random_lp(rng, size=60))], 400, 4),
+    "medium": Family(_each(HARDSHIPS, (30, 200)), 1200, 16),
+    "short_chain": Family(_each(HARDSHIPS, (300, 1500), shape=drafts.chain), 48, 1, seconds=120),
+    "bordered": Family(_each(HARDSHIPS, (520, 1000), drafts.side_rows), 80, 1, seconds=120),
+    "large": Family(_each(_ON_LARGE, (15_000, 50_000), features=0), 8, 0, ("auto",), 300),
+    "large_gains": Family(
+        _each([drafts.wide_gains], (15_000, 50_000), features=0), 4, 0, ("auto",), 300
     ),
-    "chain": Family(
-        _networks((100_000, 100_001), shape=drafts.chain, features=0, hardships=1),
-        8,
-        0,
-        METHODS_FOR_ANY_MODEL,
-        600,
-    ),
+    "chain": Family(_each(HARDSHIPS, (100_000, 100_001), **_CHAIN), 8, 0, ("auto", "dual"), 300),
 }

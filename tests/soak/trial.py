@@ -33,7 +33,8 @@ class Result(NamedTuple):
 def model(family, seed):
     """The case, and the generator that goes on to choose its runs."""
     rng = np.random.default_rng([zlib.crc32(family.encode()), seed])
-    return FAMILIES[family].make(rng), rng
+    makers = FAMILIES[family].makers
+    return makers[seed % len(makers)](rng), rng
 
 
 def trial(family, seed):
