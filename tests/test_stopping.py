@@ -8,10 +8,10 @@ import sys
 
 import numpy as np
 import pytest
-from flowbackend.core._native import Answer, Termination
 
 import flowbackend as fb
 from flowbackend import solver as pipeline
+from flowbackend.core._native import Answer, Termination
 from flowbackend.methods import network
 from soak.certificates import Certifier
 from soak.families import METHODS, METHODS_FOR_ANY_MODEL

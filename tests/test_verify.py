@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from flowbackend.core._native import Answer, Termination
 
 import flowbackend as fb
+from flowbackend.core._native import Answer, Termination
 from flowbackend.methods import network
 from flowbackend.verify import verify
 from support.large import grid

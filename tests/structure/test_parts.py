@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from flowbackend.core._native import Answer, Termination
 from scipy import sparse
 
 import flowbackend as fb
+from flowbackend.core._native import Answer, Termination
 from flowbackend.methods import general
 from flowbackend.model.basis import NO_BASIS
 from flowbackend.model.budget import Budget
