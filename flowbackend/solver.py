@@ -3,28 +3,25 @@
 from __future__ import annotations
 
 import threading
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from flowbackend.core._native import Termination
 from flowbackend.methods import choice, dispatch, general
+from flowbackend.methods.analysis import structure_in_solve, structure_of
 from flowbackend.methods.branching import branch_and_bound
 from flowbackend.methods.choice import Start
-from flowbackend.methods.fallback import Fallback, settle
+from flowbackend.methods.fallback import Fallback, confirm, settle
 from flowbackend.methods.memory import Memory
 from flowbackend.model.arrays import Positions
-from flowbackend.model.basis import NO_BASIS, Basis
+from flowbackend.model.basis import Basis
 from flowbackend.model.budget import Budget
 from flowbackend.model.errors import ModelError
 from flowbackend.model.log import log_end, log_start
 from flowbackend.model.options import POLYNOMIAL_METHODS, Options, general_method, parse_options
 from flowbackend.model.problem import Problem
-from flowbackend.model.solution import STOPS, Solution, Status
+from flowbackend.model.solution import Solution, Status
 from flowbackend.model.structure import Structure
-from flowbackend.structure import describe
-from flowbackend.verify import carried_over, has_crossed_bounds, with_known_point
-from flowbackend.verify.doubts import without_huge_bounds
+from flowbackend.verify import has_crossed_bounds, with_known_point
 
 # What mends an answer that fails the check, in turn. The network engine comes last: it is slow on
 # a general model, but can pivot on gains that are too small for sparse factors.
@@ -46,7 +43,7 @@ def solve(problem: Problem, basis: Basis | None = None, **options: Any) -> Solut
 
 def analyze(problem: Problem, **options: Any) -> Structure:
     """Find the network in the problem, without solving it."""
-    return _analyze(_checked(problem), parse_options(options))
+    return structure_of(_checked(problem), parse_options(options))
 
 
 class Solver:
@@ -82,7 +79,7 @@ class Solver:
             iterations=budget.iterations,
             phase_one_iterations=budget.phase_one_iterations,
             seconds=budget.elapsed,
-            _analyze=partial(_analyze, problem, chosen),
+            _analyze=partial(structure_of, problem, chosen),
         )
         log_end(solution, chosen)
         return solution
@@ -90,7 +87,7 @@ class Solver:
 
 def _solve(problem: Problem, given: Basis | None, budget: Budget, memory: Memory) -> Solution:
     basis, start = memory.start(problem, given)
-    structure = partial(describe, problem, partial(_plan, problem, budget, memory))
+    structure = partial(structure_in_solve, problem, budget, memory)
     log_start(problem, budget.options, structure if start is Start.cold else None)
     relax = partial(_solve_relaxation, budget=budget, memory=memory)
     root = relax(problem, basis, start)
@@ -117,39 +114,9 @@ def _solve_relaxation(
         answer = dispatch.with_full_basis(answer, program, budget)
     solution = settle(problem, answer, method, budget, _FALLBACKS)
     if solution._may_hide_shortfall and solution.method not in POLYNOMIAL_METHODS:
-        return _confirmed(solution, budget)
+        afresh = partial(_solve_relaxation, start=Start.cold, budget=budget, memory=Memory())
+        return confirm(solution, afresh, options)
     return solution
-
-
-def _confirmed(solution: Solution, budget: Budget) -> Solution:
-    """Solves again with nothing that draws the flows out: no huge bounds, or else no costs."""
-    problem = solution.problem
-    opened = without_huge_bounds(problem)
-    if opened is None and not problem.cost.any():
-        return solution
-    tamer = opened or problem.replace(cost=0)
-    found = _solve_relaxation(tamer, NO_BASIS, Start.cold, budget=budget, memory=Memory())
-    if found.status == Status.infeasible:
-        return found._with(problem=problem)
-    if found.status in STOPS:
-        return solution._with(status=found.status, duals=None, reduced_costs=None, ray=None)
-    return (opened and carried_over(found, problem, budget.options)) or solution
-
-
-def _analyze(problem: Problem, options: Options) -> Structure:
-    unlimited = Budget(replace(options, time_limit=None))
-    return describe(problem, partial(_plan, problem, unlimited, Memory()))
-
-
-def _plan(problem: Problem, budget: Budget, memory: Memory) -> tuple[str, str]:
-    """The method that a cold solve starts with, and why."""
-    options, program = budget.options, problem._program
-    prepared = memory.prepare(program, budget, thorough=choice.presolves(options, Start.cold))
-    if prepared.verdict and prepared.verdict.termination is Termination.interrupted:
-        raise KeyboardInterrupt
-    method, reason, _ = choice.choose(prepared.program, prepared.layout, options)
-    reduced = options.method == "auto" and prepared.program.rows < program.rows
-    return method, f"once the model is reduced, {reason}" if reduced else reason
 
 
 def _has_integers(problem: Problem, options: Options) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from flowbackend.core._native import Answer, Program
@@ -11,12 +11,12 @@ from flowbackend.methods.dispatch import with_full_basis
 from flowbackend.model.arrays import Positions
 from flowbackend.model.basis import NO_BASIS
 from flowbackend.model.budget import Budget
-from flowbackend.model.options import GENERAL_METHODS
+from flowbackend.model.options import GENERAL_METHODS, Options
 from flowbackend.model.problem import Problem
-from flowbackend.model.solution import Solution, Status
+from flowbackend.model.solution import STOPS, Solution, Status
 from flowbackend.structure import prepare
-from flowbackend.verify import verify, with_known_point
-from flowbackend.verify.doubts import rests_on_rounding, widened
+from flowbackend.verify import carried_over, verify, with_known_point
+from flowbackend.verify.doubts import rests_on_rounding, widened, without_huge_bounds
 
 # What a border may cost the network engine, as its size summed over the pivots.
 _PATIENCE = 1e6
@@ -48,6 +48,22 @@ def settle(
         if lenient.status != Status.numerical_trouble:
             return lenient
     return solution
+
+
+def confirm(
+    solution: Solution, solve: Callable[[Problem, Positions], Solution], options: Options
+) -> Solution:
+    """Solves again with nothing that draws the flows out: no huge bounds, or else no costs."""
+    problem = solution.problem
+    opened = without_huge_bounds(problem)
+    if opened is None and not problem.cost.any():
+        return solution
+    found = solve(opened or problem.replace(cost=0), NO_BASIS)
+    if found.status == Status.infeasible:
+        return found._with(problem=problem)
+    if found.status in STOPS:
+        return solution._with(status=found.status, duals=None, reduced_costs=None, ray=None)
+    return (opened and carried_over(found, problem, options)) or solution
 
 
 def _run(fallback: Fallback, program: Program, budget: Budget, last: Positions) -> Answer:

@@ -18,7 +18,7 @@ PROGRESS = logging.getLogger("flowbackend.progress")
 # Ctrl-C reaches only the main thread. A solve on another stops once the event held here is set.
 INTERRUPT: ContextVar[threading.Event | None] = ContextVar("interrupt", default=None)
 
-_CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Budget:
@@ -49,7 +49,7 @@ class Budget:
             most_iterations,
             options.feasibility_tolerance,
             options.optimality_tolerance,
-            min(options.threads or _CORES, _CORES),
+            min(options.threads or CORES, CORES),
             options.pricing == "dantzig",
             options.trace,
             self._report if is_watched else None,

@@ -16,7 +16,7 @@ from concurrent.futures import (
 from contextvars import Context
 from itertools import takewhile
 
-from flowbackend.model.budget import _CORES, INTERRUPT
+from flowbackend.model.budget import CORES, INTERRUPT
 from flowbackend.model.errors import FlowbackendWarning
 from flowbackend.study.sweeps.batches import Pending
 from flowbackend.study.sweeps.jobs import Job, Report, Task
@@ -28,7 +28,7 @@ _MOST_JOBS = 4
 
 def _workers(executor: Executor) -> int:
     """The interface has no way to ask, but the usual executors agree on this name."""
-    return getattr(executor, "_max_workers", _CORES)
+    return getattr(executor, "_max_workers", CORES)
 
 
 class Threads:
@@ -38,7 +38,7 @@ class Threads:
 
     def __init__(self, executor: Executor | None, threads: int, job: Job) -> None:
         self._job, self._owned = job, executor is None
-        self._executor = executor or ThreadPoolExecutor(threads or _CORES, "flowbackend-sweep")
+        self._executor = executor or ThreadPoolExecutor(threads or CORES, "flowbackend-sweep")
         self._closed = threading.Event()
         self.workers = _workers(self._executor)
 
@@ -102,7 +102,7 @@ class Processes:
             warnings.warn(message, FlowbackendWarning, stacklevel=2)
             self.close()
             context = getattr(self._given, "_mp_context", None)
-            self._executor = ProcessPoolExecutor(min(self.workers, _CORES), context)
+            self._executor = ProcessPoolExecutor(min(self.workers, CORES), context)
             self._rides = 2 * self.workers
             return self._executor.submit(_run, self._token, self._job, tasks)
 

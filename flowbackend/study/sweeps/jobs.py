@@ -13,13 +13,14 @@ from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
 
+from flowbackend.methods.analysis import structure_of
 from flowbackend.model.arrays import frozen
 from flowbackend.model.basis import Basis, basis_of
 from flowbackend.model.errors import FlowbackendError, OptionError
 from flowbackend.model.options import Options
 from flowbackend.model.problem import Problem
 from flowbackend.model.solution import Solution, Status
-from flowbackend.solver import Solver, _analyze
+from flowbackend.solver import Solver
 from flowbackend.study.sweeps.changes import Changes
 
 # A scenario's changes, or what is wrong with them.
@@ -80,7 +81,7 @@ class Job:
         arrays = {name: frozen(parts[name]) for name in _ARRAYS if parts[name] is not None}
         basis = None if parts["basis"] is None else basis_of(problem, frozen(parts["basis"]))
         others = {name: part for name, part in parts.items() if name != "basis"}
-        analyze = partial(_analyze, problem, self._options)
+        analyze = partial(structure_of, problem, self._options)
         return Solution(problem=problem, basis=basis, _analyze=analyze, **others | arrays)
 
     def _report(self, changes: Changes) -> Report:
