@@ -22,10 +22,10 @@ _LP_KEYWORDS = (
 _MPS_KEYWORDS = "marker|rhs|range|bound|name|objsense|qsection|qcmatrix|csection"
 _FORBIDDEN = {"mps": r"[^\w\0!\"#$&(-~]", "lp": r"[^A-Za-z0-9\0!#$&(),.?@_{}~]"}
 # Some readers take any name that starts with inf or nan for a number, and some keywords for a
-# heading wherever they stand.
+# heading wherever they stand. CPLEX keeps e, e9 and ee for exponents.
 _FORBIDDEN_START = {
     "mps": rf"[$*]|(?:{_MPS_KEYWORDS})\0",
-    "lp": rf"[0-9.,]|inf|nan|(?:{_LP_KEYWORDS})\0",
+    "lp": rf"[0-9.,]|e[0-9e\0]|inf|nan|(?:{_LP_KEYWORDS})\0",
 }
 
 

@@ -42,6 +42,7 @@ def small(folder, rows="", columns="", rest="", start=""):
         lambda text: re.sub("(?m)^ +", "", text),
         lambda text: re.sub("(?m)^", "  ", text),
         lambda text: text.lower().replace("objsense\n", "objsense"),
+        lambda text: text.replace("OBJSENSE", "OBJSEN"),
         lambda text: re.sub(" (rhs|range|bound) ", " ", text),
         lambda text: re.sub("(?<= )(rhs|range|bound)(?= )", lambda m: " " * len(m[0]), text),
         lambda text: text.replace(" BV bound     f", " BV bound f 1").replace("'", ""),

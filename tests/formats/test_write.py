@@ -67,6 +67,12 @@ def test_writing_and_reading_changes_no_bit_and_no_name(tmp_path, name):
         assert contents(fb.read(tmp_path / name)) == contents(problem), seed
 
 
+def test_no_name_in_an_lp_file_looks_like_an_exponent(tmp_path):
+    names = ["e", "E9cats", "eels", "east"]
+    fb.write(fb.Problem(2, [[1] * 4], column_names=names), tmp_path / "a.lp")
+    assert "+ 2 %65 + 2 %459cats + 2 %65els + 2 east" in (tmp_path / "a.lp").read_text()
+
+
 @pytest.mark.parametrize("name", ["model.mps", "model.lp"])
 def test_crossed_bounds_survive(tmp_path, name):
     problem = fb.Problem([1, 1], [[1, 1]], lower=[0, 3], upper=[-1, 2])

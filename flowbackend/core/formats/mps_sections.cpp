@@ -11,6 +11,7 @@ constexpr MpsHeading headings[] = {
     {"name", name},
     {"objsense", sense},
     {"objsens", sense},
+    {"objsen", sense},
     {"objname", objective_name},
     {"rows", rows},
     {"lazycons", rows},
