@@ -9,19 +9,20 @@ namespace {
 using presolve::Level;
 using presolve::Reduction;
 
-const Reduction& undoable(const Reduction& reduction) {
+void require_steps(const Reduction& reduction) {
     require(reduction.stack != nullptr, "a reduction that removed something");
-    return reduction;
 }
 
 Answer undo(const Reduction& reduction, const Answer& answer) {
+    require_steps(reduction);
     require_fit(answer, reduction.program);
-    return undoable(reduction).undo(answer);
+    return reduction.undo(answer);
 }
 
 Output<std::int8_t> carry(const Reduction& reduction, const Input<std::int8_t>& positions) {
+    require_steps(reduction);
     const Index variables = reduction.original.columns() + reduction.original.rows();
-    return positions_of(undoable(reduction).carry(basis_of(positions, variables)));
+    return positions_of(reduction.carry(basis_of(positions, variables)));
 }
 
 const Registration registration([](nb::module_& module) {

@@ -22,6 +22,7 @@ struct Progress {
 template <class Number>
 std::vector<double> to_doubles(const std::vector<Number>& numbers) {
     std::vector<double> doubles;
+    doubles.reserve(numbers.size());
     for (const Number& number : numbers) doubles.push_back(to_double(number));
     return doubles;
 }

@@ -92,13 +92,13 @@ Program with_wider_bounds(Program program, double tolerance) {
 
 // A contradiction that the tolerance could explain is left in the program, for the method to judge.
 std::optional<Answer> prove_infeasible(const Program& program, const Workspace& work,
-                                       double tolerance) {
+                                       const Contradiction& contradiction, double tolerance) {
     Recovery proof(work.variables(), true);
-    for (const auto [variable, price] : work.contradiction->prices) {
+    for (const auto [variable, price] : contradiction.prices) {
         proof.price[variable] = price;
         proof.position[variable] = side_of(price);
     }
-    work.stack.undo(proof, work.contradiction->depth);
+    work.stack.undo(proof, contradiction.depth);
     Answer answer;
     answer.termination = Termination::infeasible;
     answer.ray.assign(proof.price.begin() + work.columns(), proof.price.end());
@@ -122,7 +122,8 @@ Reduction reduce(const Program& program, const Settings& settings, Level level) 
         return reduction;
     }
     if (work.contradiction) {
-        reduction.verdict = prove_infeasible(program, work, settings.feasibility_tolerance);
+        reduction.verdict =
+            prove_infeasible(program, work, *work.contradiction, settings.feasibility_tolerance);
     }
     if (work.removed() == 0) return reduction;
 
