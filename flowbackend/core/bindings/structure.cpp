@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "bindings/layout.hpp"
+#include "structure/detection.hpp"
 #include "structure/differences.hpp"
 #include "structure/implied.hpp"
 #include "structure/parts.hpp"

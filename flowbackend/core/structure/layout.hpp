@@ -29,9 +29,6 @@ struct Layout {
     Index side_row_nonzeros = 0, side_column_nonzeros = 0;
 };
 
-// It depends on the matrix and on which rows are equalities, and on nothing else.
-Layout find_layout(const Program& program);
-
 // The layout that has the given node rows.
 Layout layout_of(const Matrix& matrix, std::vector<std::uint8_t> is_node);
 

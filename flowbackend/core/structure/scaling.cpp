@@ -85,14 +85,7 @@ struct Part {
 
 class Scaling {
   public:
-    Scaling(const Matrix& matrix, Layout& layout) : matrix_(matrix), layout_(layout) {
-        links_.reserve(matrix.columns());
-        for (Index column = 0; column < matrix.columns(); ++column) {
-            if (matrix.length(column) < 2) continue;
-            const Ends arc = ends_of(matrix, layout.is_node, column);
-            if (arc.count == 2) links_.push_back(arc);
-        }
-    }
+    Scaling(const Matrix& matrix, Layout& layout) : matrix_(matrix), layout_(layout) {}
 
     void run() {
         span_forest();
@@ -103,11 +96,30 @@ class Scaling {
     }
 
   private:
+    // The arcs that have two ends. Reading the matrix again is faster than filling a list of them.
+    template <class Visit>
+    void for_each_link(Visit visit) const {
+        for (Index column = 0; column < matrix_.columns(); ++column) {
+            if (matrix_.length(column) < 2) continue;
+            if (const Ends arc = ends(column); arc.count == 2) visit(arc);
+        }
+    }
+
+    Ends ends(Index column) const {
+        if (layout_.side_rows > 0 || matrix_.length(column) != 2) {
+            return ends_of(matrix_, layout_.is_node, column);
+        }
+        const Index first = matrix_.start[column];
+        return {2,
+                {matrix_.index[first], matrix_.index[first + 1]},
+                {matrix_.value[first], matrix_.value[first + 1]}};
+    }
+
     double scaled(const Ends& arc, int end) const { return scale_[arc.row[end]] * arc.value[end]; }
 
     void span_forest() {
         ScaleForest forest(matrix_.rows);
-        for (const Ends& arc : links_) forest.join(arc);
+        for_each_link([&](const Ends& arc) { forest.join(arc); });
         part_of_.assign(matrix_.rows, none);
         scale_.resize(matrix_.rows);
         for (Index row = 0; row < matrix_.rows; ++row) {
@@ -128,14 +140,14 @@ class Scaling {
     }
 
     void test_cycles() {
-        for (const Ends& arc : links_) {
+        for_each_link([&](const Ends& arc) {
             Part& part = parts_[part_of_[arc.row[0]]];
             const double a = scaled(arc, 0), b = scaled(arc, 1);
             part.pure &= std::isnormal(a) && std::abs(a + b) <= part.tolerance * std::abs(a);
             part.mended += (std::signbit(arc.value[0]) == std::signbit(arc.value[1])) -
                            (std::signbit(a) == std::signbit(b));
             for (const double value : arc.value) part.entries.include(std::abs(value));
-        }
+        });
         for (Part& part : parts_) {
             part.pure &= part.scales.spread() <= most_added_spread * part.entries.spread();
         }
@@ -154,10 +166,10 @@ class Scaling {
         };
         std::vector<Tally> tallies(parts_.size());
         const auto for_each_size = [&](auto visit) {
-            for (const Ends& arc : links_) {
+            for_each_link([&](const Ends& arc) {
                 const Index part = part_of_[arc.row[0]];
                 if (parts_[part].pure) visit(parts_[part], tallies[part], std::abs(scaled(arc, 0)));
-            }
+            });
         };
         for_each_size([](Part&, Tally& tally, double size) {
             tally.exponents += std::ilogb(size);
@@ -190,7 +202,7 @@ class Scaling {
     void scale_columns() {
         const Index columns = matrix_.columns();
         for (Index column = 0; column < columns; ++column) {
-            const Ends arc = ends_of(matrix_, layout_.is_node, column);
+            const Ends arc = ends(column);
             if (arc.count == 0 || !arc.is_arc()) continue;
             const Part& part = parts_[part_of_[arc.row[0]]];
             const double size = std::abs(scaled(arc, 0));
@@ -214,8 +226,6 @@ class Scaling {
 
     const Matrix& matrix_;
     Layout& layout_;
-    // The arcs that have two ends.
-    std::vector<Ends> links_;
     std::vector<Part> parts_;
     std::vector<Index> part_of_;
     std::vector<double> scale_;
