@@ -9,15 +9,18 @@ import numpy as np
 
 from flowbackend.core._native import Answer, Layout, Program, Termination
 from flowbackend.methods import general, network, polynomial
-from flowbackend.methods.choice import Start, choose
+from flowbackend.methods.choice import Plan, Start, choose, presolves
 from flowbackend.model.arrays import Positions
 from flowbackend.model.basis import BASIC, NO_BASIS
 from flowbackend.model.budget import Budget
 from flowbackend.model.options import NETWORK_METHODS, POLYNOMIAL_METHODS
+from flowbackend.reduce import reduce_further
 from flowbackend.structure import Part, Prepared, join_parts, split_parts
 
 # What `auto` lets the border cost, as its size summed over the pivots, for each row and column.
 _PATIENCE = 60
+# A program with this share of the rows is worth more than a start from the network's optimum.
+_MUCH_SMALLER = 0.8
 
 
 class Run(NamedTuple):
@@ -54,17 +57,33 @@ def _run_parts(parts: list[Part], budget: Budget) -> Run:
 def _run_part(
     program: Program, layout: Layout, budget: Budget, basis: Positions, start: Start
 ) -> Run:
-    method, _, network_first = choose(program, layout, budget.options, start)
+    plan = choose(program, layout, budget.options, start)
+    method = plan.method
     if method in POLYNOMIAL_METHODS:
         return Run(method, polynomial.run(program, layout, budget, method))
-    if method in NETWORK_METHODS:
-        may_switch = budget.options.method == "auto" and not budget.options.trace
-        patience = _PATIENCE * (1000 + program.rows + program.columns) if may_switch else math.inf
-        answer = network.run(program, layout, budget, basis, method, patience)
-        if answer.termination is not Termination.numerical_trouble or not may_switch:
-            return Run(method, answer)
-        method, basis = "primal" if start is Start.feasible else "dual", answer.basis
-    elif network_first:
+    if method not in NETWORK_METHODS:
+        return _run_general(program, layout, budget, basis, start, plan)
+    may_switch = budget.options.method == "auto" and not budget.options.trace
+    patience = _PATIENCE * (1000 + program.rows + program.columns) if may_switch else math.inf
+    answer = network.run(program, layout, budget, basis, method, patience)
+    if answer.termination is not Termination.numerical_trouble or not may_switch:
+        return Run(method, answer)
+    method = "primal" if start is Start.feasible else "dual"
+    return Run(method, general.run(program, budget, answer.basis, method))
+
+
+def _run_general(
+    program: Program, layout: Layout, budget: Budget, basis: Positions, start: Start, plan: Plan
+) -> Run:
+    method = plan.method
+    if presolves(budget.options, start):
+        reduction = reduce_further(program, budget)
+        if reduction.verdict is not None:
+            return Run(method, reduction.verdict)
+        if not plan.network_first or reduction.program.rows < _MUCH_SMALLER * program.rows:
+            answer = general.run(reduction.program, budget, NO_BASIS, method)
+            return Run(method, reduction.undo(answer))
+    if plan.network_first:
         nodes = np.flatnonzero(layout.is_node).astype(np.int32)
         alone = Part(program, nodes, np.arange(program.columns, dtype=np.int32))
         answer = alone.undo(network.run(alone.program, alone.layout, budget, NO_BASIS, "network"))

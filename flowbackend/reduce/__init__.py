@@ -3,6 +3,6 @@
 Each reduction lives beside its undo in `core/presolve`.
 """
 
-from flowbackend.reduce.reduction import Reduction, RowRole, reduce
+from flowbackend.reduce.reduction import Reduction, RowRole, reduce, reduce_further
 
-__all__ = ["Reduction", "RowRole", "reduce"]
+__all__ = ["Reduction", "RowRole", "reduce", "reduce_further"]

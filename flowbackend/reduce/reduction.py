@@ -75,4 +75,10 @@ class Reduction:
 
 def reduce(program: _native.Program, budget: Budget, *, thorough: bool) -> Reduction:
     """Without `thorough`, only what hides the network goes, and costs play no part."""
-    return Reduction(_native.reduce(program, budget.settings(), thorough))
+    level = _native.PresolveLevel.thorough if thorough else _native.PresolveLevel.structural
+    return Reduction(_native.reduce(program, budget.settings(), level))
+
+
+def reduce_further(program: _native.Program, budget: Budget) -> Reduction:
+    """For the general simplex, which gains more from fewer rows than from arcs that stay arcs."""
+    return Reduction(_native.reduce(program, budget.settings(), _native.PresolveLevel.general))

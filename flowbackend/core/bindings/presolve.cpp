@@ -37,13 +37,11 @@ const Registration registration([](nb::module_& module) {
         .def_prop_ro("references", [](const Reduction& self) { return view_of(self.references); })
         .def("undo", &undo, "answer"_a, WithoutGil())
         .def("carry", &carry, "basis"_a);
-    module.def(
-        "reduce",
-        [](const Program& program, const Settings& settings, bool thorough) {
-            return presolve::reduce(program, settings,
-                                    thorough ? Level::thorough : Level::structural);
-        },
-        "program"_a, "settings"_a, "thorough"_a, WithoutGil());
+    nb::enum_<Level>(module, "PresolveLevel")
+        .value("structural", Level::structural)
+        .value("thorough", Level::thorough)
+        .value("general", Level::general);
+    module.def("reduce", &presolve::reduce, "program"_a, "settings"_a, "level"_a, WithoutGil());
 });
 
 }  // namespace

@@ -7,20 +7,24 @@
 namespace flowbackend::presolve {
 
 void merge_duplicate_rows(Workspace& work, Level level) {
-    for_each_parallel_group(work, work.columns(), work.variables(), [&](std::span<Term> group) {
-        const Index kept = group.front().variable;
-        // The two nodes of a small network are each other's negative.
-        if (level == Level::structural && work.crowded_columns(kept) == 0) return;
-        for (const auto [row, ratio] : group.subspan(1)) {
-            const Link link{kept, row, ratio};
-            if (const int sign = conflict(work, link)) {
-                work.contradict({{row, sign / ratio}, {kept, -1.0 * sign}});
-                continue;
-            }
-            work.remove_row(row, RowRole::duplicate);
-            work.stack.push(transfer_bounds(work, link));
-        }
-    });
+    const bool any = level != Level::structural;
+    const std::vector<Index> crowded = any ? std::vector<Index>() : work.crowded_columns_by_row();
+    const auto wanted = [&](Index row) { return any || crowded[row - work.columns()] > 0; };
+    for_each_parallel_group(work, work.columns(), work.variables(), wanted,
+                            [&](std::span<Term> group) {
+                                const Index kept = group.front().variable;
+                                // The two nodes of a small network are each other's negative.
+                                if (!any && work.crowded_columns(kept) == 0) return;
+                                for (const auto [row, ratio] : group.subspan(1)) {
+                                    const Link link{kept, row, ratio};
+                                    if (const int sign = conflict(work, link)) {
+                                        work.contradict({{row, sign / ratio}, {kept, -1.0 * sign}});
+                                        continue;
+                                    }
+                                    work.remove_row(row, RowRole::duplicate);
+                                    work.stack.push(transfer_bounds(work, link));
+                                }
+                            });
 }
 
 }  // namespace flowbackend::presolve

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "common/large_vector.hpp"
+#include "common/prefetch.hpp"
+
 namespace flowbackend::presolve {
 namespace {
 
@@ -14,7 +17,7 @@ std::uint64_t key(Index row, Index column) {
 }  // namespace
 
 EditableMatrix::EditableMatrix(const Matrix& matrix)
-    : first_(matrix.columns() + matrix.rows),
+    : first_(large_vector<Cell*>(matrix.columns() + matrix.rows, nullptr)),
       length_(first_.size()),
       room_(first_.size()),
       hashed_(first_.size()) {
@@ -22,13 +25,19 @@ EditableMatrix::EditableMatrix(const Matrix& matrix)
     for (Index column = 0; column < columns; ++column) room_[column] = matrix.length(column);
     for (const Index row : matrix.index) ++room_[columns + row];
     Cell* unused = std::pmr::polymorphic_allocator<Cell>(&arena_).allocate(2 * matrix.index.size());
+    prefer_huge_pages(unused, 2 * matrix.index.size() * sizeof(Cell));
     for (Index line = 0; line < count(first_); ++line) {
         first_[line] = unused;
         unused += room_[line];
     }
+    const Index ahead = std::min(24, matrix.nonzeros() / 2),
+                last_ahead = matrix.nonzeros() - 1 - ahead;
     for (Index column = 0; column < columns; ++column) {
         const Index start = matrix.start[column], entries = length_[column] = room_[column];
         for (Index place = 0; place < entries; ++place) {
+            // The rows are written in no order, so each write would wait for memory.
+            const Index later = columns + matrix.index[std::min(start + place, last_ahead) + ahead];
+            prefetch(cells(later) + length(later));
             const Index row = columns + matrix.index[start + place], twin = length_[row]++;
             cells(column)[place] = {row, twin, matrix.value[start + place]};
             cells(row)[twin] = {column, place, matrix.value[start + place]};

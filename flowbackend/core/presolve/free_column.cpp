@@ -5,7 +5,7 @@
 //
 // On the way back the column is basic, and the row's dual makes its reduced cost zero.
 //
-// In a network this contracts an arc. It is never allowed to give an arc a third entry.
+// In a network this contracts an arc. Only the general level may give an arc a third entry.
 #include <algorithm>
 #include <unordered_set>
 
@@ -15,7 +15,8 @@ namespace flowbackend::presolve {
 namespace {
 
 constexpr Index longest_column = 20;
-constexpr Index most_growth = 4;
+// The entries that one substitution may add.
+constexpr Index growth_beside_arcs = 4, growth_in_general = 30;
 constexpr double least_pivot_share = 1e-2;
 constexpr double widest_ratio = 1e4, widest_for_a_name = 1e8;
 
@@ -140,7 +141,7 @@ class Substituter {
             const Interval bounds = work_.bounds[row];
             if (bounds.is_point()) consider({row, value, Position::basic, bounds.lower});
         }
-        if (!best && level_ == Level::thorough) {
+        if (!best && level_ != Level::structural) {
             for (const double direction : {-1, 1}) {
                 if (direction * work_.cost[column] > 0) continue;
                 if (const auto definition = only_obstacle(column, direction)) consider(*definition);
@@ -201,6 +202,8 @@ class Substituter {
 
     bool keeps_sparse(Index column, const Definition& definition) {
         if (work_.length(column) <= 2) return true;
+        const bool keeps_arcs = level_ != Level::general;
+        const Index most_growth = keeps_arcs ? growth_beside_arcs : growth_in_general;
         Index growth = -work_.length(column);
         for (const Term term : work_.terms(definition.row)) {
             if (term.variable == column) continue;
@@ -211,7 +214,8 @@ class Substituter {
             effort_ -= work_.length(column);
             const Index length = work_.length(term.variable);
             growth += gained;
-            if ((length <= 2 && length + gained > 2) || growth > most_growth) return false;
+            if ((keeps_arcs && length <= 2 && length + gained > 2) || growth > most_growth)
+                return false;
         }
         return true;
     }
@@ -262,9 +266,10 @@ std::vector<Index> possible_names(const Workspace& work, const std::vector<bool>
         Index row, length, crowded;
     };
     std::vector<Sum> sums;
+    const std::vector<Index> crowding = work.crowded_columns_by_row();
     for (Index row = work.columns(); row < work.variables(); ++row) {
         if (!suspects[row] || work.length(row) <= 2 || !work.bounds[row].is_point()) continue;
-        const Sum sum{row, work.length(row), work.crowded_columns(row)};
+        const Sum sum{row, work.length(row), crowding[row - work.columns()]};
         if (2 * sum.crowded >= sum.length && sum.crowded < sum.length) sums.push_back(sum);
     }
     // Longest first: once a total is gone, the nodes under it no longer look like sums.
@@ -283,13 +288,13 @@ std::vector<Index> possible_names(const Workspace& work, const std::vector<bool>
 
 }  // namespace
 
-void substitute_free_columns(Workspace& work) {
+void substitute_free_columns(Workspace& work, Level level) {
     std::vector<Index> columns;
     for (Index column = 0; column < work.columns(); ++column) {
         const Index length = work.length(column);
         if (0 < length && length <= longest_column) columns.push_back(column);
     }
-    Substituter(work, Level::thorough).sweep(std::move(columns), longest_column);
+    Substituter(work, level).sweep(std::move(columns), longest_column);
 }
 
 std::vector<bool> substitute_named_sums(Workspace& work, const std::vector<bool>& suspects) {

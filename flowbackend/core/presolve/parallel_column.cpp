@@ -49,7 +49,8 @@ void fix_after_unlimited(Workspace& work, std::span<const Term> columns, Positio
 }  // namespace
 
 void merge_parallel_columns(Workspace& work) {
-    for_each_parallel_group(work, 0, work.columns(), [&](std::span<Term> group) {
+    const auto all = [](Index) { return true; };
+    for_each_parallel_group(work, 0, work.columns(), all, [&](std::span<Term> group) {
         std::ranges::sort(group, {}, [&](Term column) {
             return std::pair(unit_cost(work, column), column.variable);
         });

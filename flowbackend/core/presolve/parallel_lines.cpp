@@ -49,11 +49,13 @@ void sift(std::vector<Hashed>& lines) {
 }
 
 // For each line, the next one with its hash, counted from `first`.
-std::vector<Index> chain_by_hash(Workspace& work, Index first, Index last) {
+std::vector<Index> chain_by_hash(Workspace& work, Index first, Index last,
+                                 const std::function<bool(Index)>& wanted) {
     std::vector<Hashed> lines;
     lines.reserve(last - first);
     for (Index line = last; line-- > first && !work.stopped();) {
-        if (may_have_multiple(work, line)) lines.push_back({hash_of(work, line), line - first});
+        if (!wanted(line) || !may_have_multiple(work, line)) continue;
+        lines.push_back({hash_of(work, line), line - first});
     }
     sift(lines);
     std::vector<Hashed> table(std::bit_ceil(2 * lines.size()), {0, none});
@@ -81,8 +83,9 @@ double ratio_to(const Workspace& work, Index line, const std::vector<double>& de
 }  // namespace
 
 void for_each_parallel_group(Workspace& work, Index first, Index last,
+                             const std::function<bool(Index)>& wanted,
                              const std::function<void(std::span<Term>)>& visit) {
-    std::vector<Index> next = chain_by_hash(work, first, last);
+    std::vector<Index> next = chain_by_hash(work, first, last, wanted);
     std::vector<double> dense;
     std::vector<Term> group;
     for (Index leader = first; leader < last && !work.stopped(); ++leader) {

@@ -15,9 +15,11 @@ inline std::uint64_t scrambled(std::uint64_t bits) {
     return (bits ^ bits >> 29) * 0xbf58476d1ce4e5b9;
 }
 
-// Visits each group of two or more among the lines from `first` up to `last`. A group lists its
-// lines in order, each with its ratio to the first. The visitor may remove lines of its group.
+// Visits each group of two or more among the lines from `first` up to `last` that are `wanted`. A
+// group lists its lines in order, each with its ratio to the first. The visitor may remove lines of
+// its group.
 void for_each_parallel_group(Workspace& work, Index first, Index last,
+                             const std::function<bool(Index)>& wanted,
                              const std::function<void(std::span<Term>)>& visit);
 
 }  // namespace flowbackend::presolve

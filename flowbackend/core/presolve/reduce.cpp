@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <ranges>
 
+#include "common/large_vector.hpp"
 #include "presolve/reduction.hpp"
 #include "presolve/schedule.hpp"
 #include "presolve/screen.hpp"
@@ -27,8 +28,8 @@ Matrix gather_matrix(const Workspace& work, std::span<const Index> columns,
     for (Index column = 0; column < count(columns); ++column) {
         start[column + 1] = start[column] + work.length(columns[column]);
     }
-    std::vector<Index> index(start.back());
-    std::vector<double> value(start.back());
+    auto index = large_vector<Index>(start.back(), 0);
+    auto value = large_vector<double>(start.back(), 0);
     Index entry = 0;
     for (const Index column : columns) {
         for (const Term term : work.terms(column)) {
@@ -43,7 +44,7 @@ Program gather_program(const Workspace& work, std::span<const Index> kept) {
     const auto first_row = std::ranges::lower_bound(kept, work.columns());
     const std::span<const Index> columns(kept.begin(), first_row), rows(first_row, kept.end());
     const auto gather = [](std::span<const Index> variables, auto number) {
-        std::vector<double> numbers(variables.size());
+        auto numbers = large_vector<double>(variables.size(), 0);
         std::ranges::transform(variables, numbers.begin(), number);
         return numbers;
     };

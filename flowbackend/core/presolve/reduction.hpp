@@ -10,8 +10,9 @@
 
 namespace flowbackend::presolve {
 
-// `structural` only clears away what hides the network, and never looks at a cost.
-enum class Level : std::uint8_t { structural, thorough };
+// `structural` only clears away what hides the network, and never looks at a cost. `thorough`
+// keeps every arc an arc. `general` follows it where no network method will run, and does not.
+enum class Level : std::uint8_t { structural, thorough, general };
 
 // Why a row is not in the reduced program.
 enum class RowRole : std::int8_t {

@@ -54,7 +54,7 @@ void fix_dominated_columns(Workspace& work);
 void merge_duplicate_rows(Workspace& work, Level level);
 void merge_parallel_columns(Workspace& work);
 // Columns whose bounds cannot bind.
-void substitute_free_columns(Workspace& work);
+void substitute_free_columns(Workspace& work, Level level);
 // Only those that name a sum, in the rows flagged as suspects. Returns the next sweep's suspects,
 // which is empty if nothing changed.
 std::vector<bool> substitute_named_sums(Workspace& work, const std::vector<bool>& suspects);

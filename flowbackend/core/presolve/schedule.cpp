@@ -1,5 +1,7 @@
 #include "presolve/schedule.hpp"
 
+#include <functional>
+
 #include "presolve/rules.hpp"
 
 namespace flowbackend::presolve {
@@ -107,31 +109,44 @@ void reduce_each_line(Workspace& work) {
     }
 }
 
-void run_thorough(Workspace& work) {
-    using Sweep = void (*)(Workspace&);
-    static constexpr Sweep sweeps[] = {
-        reduce_each_line,
-        [](Workspace& same) { merge_duplicate_rows(same, Level::thorough); },
-        merge_parallel_columns,
-        fix_dominated_columns,
-        substitute_free_columns,
-        [](Workspace& same) { for_each_row(same, unname_total); },
+void run_thorough(Workspace& work, Level level) {
+    const std::function<void()> sweeps[] = {
+        [&] { reduce_each_line(work); },
+        [&] { merge_duplicate_rows(work, level); },
+        [&] { merge_parallel_columns(work); },
+        [&] { fix_dominated_columns(work); },
+        [&] { substitute_free_columns(work, level); },
+        [&] { for_each_row(work, unname_total); },
     };
     for_each_row(work, clear_plain_row);
     for (int round = 0; round < most_rounds && !work.stopped(); ++round) {
         const Index before = work.removed();
-        for (const Sweep sweep : sweeps) {
-            sweep(work);
+        for (const auto& sweep : sweeps) {
+            sweep();
             drain_worklist(work);
         }
         if (!earned_another(work, before)) break;
     }
 }
 
+// The thorough level has been here, so the other rules find little until the columns have changed.
+void run_general(Workspace& work) {
+    substitute_free_columns(work, Level::general);
+    drain_worklist(work);
+    if (earned_another(work, 0)) run_thorough(work, Level::general);
+}
+
 }  // namespace
 
 void run_schedule(Workspace& work, Level level) {
-    level == Level::structural ? run_structural(work) : run_thorough(work);
+    switch (level) {
+        case Level::structural:
+            return run_structural(work);
+        case Level::thorough:
+            return run_thorough(work, level);
+        case Level::general:
+            return run_general(work);
+    }
 }
 
 }  // namespace flowbackend::presolve

@@ -148,6 +148,7 @@ class Screen {
 }  // namespace
 
 std::optional<Level> worthwhile_level(const Program& program, Level wanted) {
+    if (wanted == Level::general) return wanted;
     const Screen screen(program);
     if (wanted == Level::thorough && screen.promises_much()) return Level::thorough;
     if (screen.may_hide_structure()) return Level::structural;

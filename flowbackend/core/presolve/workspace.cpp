@@ -2,20 +2,22 @@
 
 #include <algorithm>
 
+#include "common/large_vector.hpp"
+
 namespace flowbackend::presolve {
 
 Workspace::Workspace(const Program& program, const Settings& settings, Stack& steps)
     : matrix(program.matrix),
-      cost(program.cost.begin(), program.cost.end()),
+      cost(large_copy<double>(program.cost)),
+      bounds(large_vector<Interval>(program.columns() + program.rows())),
       offset(program.offset),
       stack(steps),
       row_roles(program.rows(), RowRole::kept),
       limits_(settings),
       tolerance_(settings.feasibility_tolerance / 100),
       state_(program.columns() + program.rows()),
-      weights_(state_.size()),
+      weights_(large_vector(state_.size(), Weights())),
       shifted_(program.rows()) {
-    bounds.reserve(state_.size());
     for (Index column = 0; column < program.columns(); ++column) {
         bounds.push_back({program.lower[column], program.upper[column]});
     }
@@ -27,6 +29,15 @@ Workspace::Workspace(const Program& program, const Settings& settings, Stack& st
 Index Workspace::crowded_columns(Index row) const {
     Index crowded = 0;
     for (const Term term : terms(row)) crowded += length(term.variable) > 2;
+    return crowded;
+}
+
+std::vector<Index> Workspace::crowded_columns_by_row() const {
+    std::vector<Index> crowded(variables() - columns());
+    for (Index column = 0; column < columns(); ++column) {
+        if (length(column) <= 2) continue;
+        for (const Term term : terms(column)) ++crowded[term.variable - columns()];
+    }
     return crowded;
 }
 

@@ -60,6 +60,8 @@ class Workspace {
     EditableMatrix::Walk terms(Index line) const { return matrix.terms(line); }
     // How many of the row's columns have too many entries to be arcs.
     Index crowded_columns(Index row) const;
+    // The same for every row, counted from the first. It reads the crowded columns alone.
+    std::vector<Index> crowded_columns_by_row() const;
     // By how much the variable may miss this bound, well inside what the final check allows.
     double tolerance(Index variable, double bound) const;
 
