@@ -24,7 +24,7 @@ def run(
     phase_one = options.phase_one if options.phase_one in own else own[0]
     # Whoever names a rule or watches the pivots expects the start that the books use.
     by_default = (options.phase_one, options.pricing, options.anticycling) == _DEFAULT_RULES
-    crash = by_default and not (options.trace or careful)
+    shortcuts = by_default and not (options.trace or careful)
     answer = _native.general_simplex(
         program,
         budget.settings(),
@@ -32,7 +32,7 @@ def run(
         _native.GeneralMethod[method],
         _native.PhaseOne[phase_one.replace("-", "_")],
         _native.AnticyclingRule[options.anticycling.replace("-", "_")],
-        crash,
+        shortcuts,
         careful,
     )
     return budget.spend(answer)

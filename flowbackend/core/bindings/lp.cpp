@@ -33,11 +33,11 @@ void bind_simplex(nb::module_& module) {
     module.def(
         "general_simplex",
         [](const Program& program, const Settings& settings, const Input<std::int8_t>& basis,
-           lp::Method method, lp::PhaseOne phase_one, lp::Rule rule, bool crash, bool careful) {
+           lp::Method method, lp::PhaseOne phase_one, lp::Rule rule, bool shortcuts, bool careful) {
             return lp::solve(program, hint_of(program, basis),
-                             {method, phase_one, rule, crash, careful}, settings);
+                             {method, phase_one, rule, shortcuts, careful}, settings);
         },
-        "program"_a, "settings"_a, "basis"_a, "method"_a, "phase_one"_a, "rule"_a, "crash"_a,
+        "program"_a, "settings"_a, "basis"_a, "method"_a, "phase_one"_a, "rule"_a, "shortcuts"_a,
         "careful"_a, WithoutGil());
 }
 

@@ -52,6 +52,7 @@ class Dual {
         run_.anticycling.restart();
         recompute_levels();
         while (true) {
+            if (run_.rival.has_won()) return Outcome::overtaken;
             if (tableau_.wants_factor()) refresh();
             if (phase == 1 && !has_infeasibility()) return Outcome::settled;
             if (run_.anticycling.asks_for_perturbation()) perturb_costs(run_.dual_tolerance);
@@ -237,6 +238,7 @@ class Dual {
         update_merit(at);
 
         run_.count_pivot(phase_, entering, leaving, test_.is_degenerate(point));
+        run_.count_work(count(row_));
         if (run_.settings.trace) trace(entering, leaving, step);
         return true;
     }

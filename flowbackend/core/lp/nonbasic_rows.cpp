@@ -1,7 +1,10 @@
 #include "lp/nonbasic_rows.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <numeric>
 
+#include "common/prefetch.hpp"
 #include "lp/nucleus.hpp"
 
 namespace flowbackend::lp {
@@ -49,7 +52,13 @@ void NonbasicRows::exchange(Index entering, Index leaving) {
 template <class Touch>
 void NonbasicRows::accumulate(const SparseVector& weights, Touch touch) {
     double* const sums = sums_.data();
-    for (const Index row : weights.nonzeros()) {
+    for (Index place = 0; place < weights.size; ++place) {
+        // The rows lie far apart and their ends are mispredicted, so no read would start early.
+        const Row later = rows_[weights.index[std::min(place + 6, weights.size - 1)]];
+        prefetch(entries_.data() + later.start);
+        prefetch(entries_.data() + std::midpoint(later.start, later.nonbasic_end));
+        prefetch(entries_.data() + later.nonbasic_end);
+        const Index row = weights.index[place];
         const double weight = weights.value[row];
         for (const Entry entry : std::span(entries_.data() + rows_[row].start,
                                            entries_.data() + rows_[row].nonbasic_end)) {

@@ -32,6 +32,7 @@ class Primal {
         tableau_.compute_levels();
         begin_phase(next_infeasible() == none ? 2 : 1);
         while (true) {
+            if (run_.rival.has_won()) return Outcome::overtaken;
             if (tableau_.wants_factor()) refresh();
             if (phase_ == 1 && artificials_ == 0) find_artificials();
             if (run_.anticycling.asks_for_perturbation()) perturb_bounds();
@@ -276,6 +277,7 @@ class Primal {
             update_all_merits();
         }
         finish_step(entering, leaving, step, test_.is_degenerate(point));
+        run_.count_work(count(row));
         return true;
     }
 

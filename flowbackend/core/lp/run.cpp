@@ -28,10 +28,12 @@ Run::Run(const Program& given_program, const Basis& hint, const Strategy& chosen
       strategy(chosen),
       settings(given),
       program(given_program, scaling_for(chosen, given)),
-      tableau(program,
-              hint.empty() && chosen.crash ? crash(program, chosen.method == Method::dual) : hint,
-              chosen.careful, [this] { check_clock(); }),
+      tableau(
+          program,
+          hint.empty() && chosen.shortcuts ? crash(program, chosen.method == Method::dual) : hint,
+          chosen.careful, [this] { check_clock(); }),
       anticycling(tableau, chosen.rule, given.dantzig_pricing),
+      rival(program, chosen.shortcuts, [this] { check_clock(); }),
       primal_tolerance(first_tolerance(given.feasibility_tolerance, chosen.careful)),
       dual_tolerance(first_tolerance(given.optimality_tolerance, chosen.careful)),
       limits_(given) {}
@@ -60,6 +62,11 @@ void Run::count_pivot(Index phase, Index entering, Index leaving, bool degenerat
         primal_tolerance *= 4;
         dual_tolerance *= 4;
     }
+}
+
+// The weights are fitted to times: scattered, branching work is slow beside a plain product.
+void Run::count_work(Index row_size) {
+    rival.keep_pace(1000 + 4 * tableau.basis.factors.take_work() + 30.0 * row_size);
 }
 
 void Run::trace_pivot(Index phase, Index entering, Index leaving, double step) {

@@ -3,14 +3,16 @@
 
 #include "common/settings.hpp"
 #include "lp/anticycling.hpp"
+#include "lp/rival.hpp"
 #include "lp/simplex.hpp"
 #include "lp/tableau.hpp"
 
 namespace flowbackend::lp {
 
 // How a method's turn ends. `settled` is an optimum of the working costs and bounds, or the nearest
-// that rounding lets it come; the other two leave a proven ray in the answer.
-enum class Outcome : std::uint8_t { settled, infeasible, unbounded };
+// that rounding lets it come; the next two leave a proven ray in the answer; the last yields to the
+// rival.
+enum class Outcome : std::uint8_t { settled, infeasible, unbounded, overtaken };
 
 // Thrown when a limit is reached, which may be in the middle of a factorisation.
 struct Stop {
@@ -33,6 +35,8 @@ class Run {
     void check_clock();
 
     void count_pivot(Index phase, Index entering, Index leaving, bool degenerate);
+    // Lets the rival keep pace with a pivot whose row of the tableau had so many entries.
+    void count_work(Index row_size);
     // `step` is how far the entering variable moved, in the scaled program.
     void trace_pivot(Index phase, Index entering, Index leaving, double step);
 
@@ -48,6 +52,7 @@ class Run {
     const ScaledProgram program;
     Tableau tableau;
     Anticycling anticycling;
+    Rival rival;
     // In the scaled program.
     double primal_tolerance, dual_tolerance;
     Answer answer;

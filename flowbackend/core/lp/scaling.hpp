@@ -21,11 +21,15 @@ struct ScaledProgram {
     Index variables() const { return columns + rows; }
     // A row's weight or dual in the original program, but for the unit of cost.
     double row_weight(Index row, double scaled) const { return scaled / unit[columns + row]; }
+    template <class Visit>
+    void for_entries(Index variable, Visit visit) const {
+        for (Index entry = matrix.start[variable]; entry < matrix.start[variable + 1]; ++entry) {
+            visit(matrix.index[entry], matrix.value[entry]);
+        }
+    }
     double product(Index variable, std::span<const double> weights) const {
         double sum = 0;
-        for (Index entry = matrix.start[variable]; entry < matrix.start[variable + 1]; ++entry) {
-            sum += weights[matrix.index[entry]] * matrix.value[entry];
-        }
+        for_entries(variable, [&](Index row, double entry) { sum += weights[row] * entry; });
         return sum;
     }
 

@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "lp/certificates.hpp"
+#include "lp/crossover.hpp"
 #include "lp/dual.hpp"
 #include "lp/primal.hpp"
 #include "verify/check.hpp"
@@ -45,8 +46,12 @@ class Solver {
         Method method = run_.strategy.method;
         for (int turn = 0; turn < most_turns; ++turn) {
             const std::int64_t before = run_.answer.iterations;
-            const Outcome outcome =
-                method == Method::dual ? run_dual(run_, turn == 0) : run_primal(run_);
+            Outcome outcome = method == Method::dual ? run_dual(run_, turn == 0) : run_primal(run_);
+            if (outcome == Outcome::overtaken) {
+                cross_over(run_, run_.rival.retire());
+                method = Method::primal;
+                outcome = run_primal(run_);
+            }
             if (outcome == Outcome::infeasible) return Termination::infeasible;
             has_ray_ |= outcome == Outcome::unbounded;
             if (turn > 1 && !tableau_.is_fresh()) tableau_.factor();

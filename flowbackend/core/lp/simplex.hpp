@@ -17,8 +17,8 @@ struct Strategy {
     Method method = Method::dual;
     PhaseOne phase_one = PhaseOne::gdpo;
     Rule rule = Rule::perturb;
-    // With no hint, start from a crash basis rather than from the logicals.
-    bool crash = true;
+    // A crash basis may stand in for a missing hint, and a first-order method may take over.
+    bool shortcuts = true;
     // Gives up speed for accuracy.
     bool careful = false;
 };

@@ -17,6 +17,8 @@ constexpr double most_growth = 1e5, highest_threshold = 0.9;
 constexpr double pivot_agreement = 1e-8;
 // Above this much work for each rank, tracking the nonzeros costs more than testing every rank.
 constexpr double dense_effort = 0.7;
+// A multiply-add of a sparse solve takes as long as so many of a dense one.
+constexpr int sparse_cost = 4;
 
 std::vector<Index> unranked(const std::vector<Index>& ranks) {
     std::vector<Index> lines;
@@ -91,6 +93,7 @@ template <bool dense, class Triangular>
 double SparseLu::sweep(Triangular& triangle) {
     const auto work = triangle.template solve<dense>(work_.data(), nonzeros_);
     work_on_updates_ += work.on_updates;
+    work_of_solves_ += static_cast<double>(dense ? work.total + order_ : sparse_cost * work.total);
     return static_cast<double>(work.total);
 }
 
@@ -219,6 +222,7 @@ void SparseLu::solve_part(const SparseVector& right, std::span<const Index> want
         support_.walk<Order::falling>(support_, [&](Index rank) {
             const double rest = work_[rank] - upper_rows_.product(rank, work_.data());
             work_[rank] = reciprocal_[rank] == 0 ? 0 : rest;
+            work_of_solves_ += 2 * sparse_cost;
         });
     } else {
         note_effort(upper_effort_,

@@ -9,6 +9,7 @@
 #pragma once
 
 #include <functional>
+#include <utility>
 #include <vector>
 
 #include "lp/ordering.hpp"
@@ -59,6 +60,9 @@ class SparseLu {
         return static_cast<double>(work_on_updates_) > ordering_.work + extra_work;
     }
 
+    // What the solves have cost since the last call, in multiply-adds of a dense solve.
+    double take_work() { return std::exchange(work_of_solves_, 0.0); }
+
   private:
     void load_triangles();
     bool is_dense(double effort, Index nonzeros) const;
@@ -103,6 +107,7 @@ class SparseLu {
     double lower_effort_ = 0, upper_effort_ = 0;
     int pause_ = 0, next_pause_ = 0;
     std::int64_t work_on_updates_ = 0;
+    double work_of_solves_ = 0;
 };
 
 }  // namespace flowbackend::lp

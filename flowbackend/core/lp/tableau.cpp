@@ -30,22 +30,28 @@ Tableau::Tableau(const ScaledProgram& scaled, const Basis& hint, bool careful,
     : program(scaled),
       basis(scaled),
       rows(scaled),
-      cost(scaled.cost),
-      lower(scaled.lower),
-      upper(scaled.upper),
       value(scaled.variables()),
       reduced(scaled.variables()),
       position(scaled.variables(), Position::at_lower),
       direction(scaled.variables()),
       place(scaled.variables(), none),
-      levels(scaled.rows),
       careful_(careful),
       threshold_(careful ? careful_threshold : usual_threshold),
       poll_(std::move(poll)),
       scratch_(scaled.rows) {
-    basic.reserve(scaled.rows);
-    for (Index variable = 0; variable < scaled.variables(); ++variable) {
-        const Position cold = variable < scaled.columns ? Position::at_zero : Position::basic;
+    start_from(hint);
+}
+
+void Tableau::start_from(const Basis& hint) {
+    cost = program.cost;
+    lower = program.lower;
+    upper = program.upper;
+    levels.assign(program.rows, {});
+    duals_.clear();
+    factored_ = false;
+    basic.clear();
+    for (Index variable = 0; variable < program.variables(); ++variable) {
+        const Position cold = variable < program.columns ? Position::at_zero : Position::basic;
         const Position wanted = hint.empty() ? cold : hint[variable];
         if (wanted == Position::basic) {
             make_basic(variable, count(basic));

@@ -38,6 +38,8 @@ class Tableau {
     Tableau(const ScaledProgram& scaled, const Basis& hint, bool careful,
             std::function<void()> poll);
 
+    // Forgets the basis, the weights and every change to the costs and bounds.
+    void start_from(const Basis& hint);
     // Repairs the basis if it is singular. The levels and reduced costs are then to be computed.
     void factor();
     bool wants_factor() const;
