@@ -111,7 +111,6 @@ def _solve_relaxation(
     else:
         prepared = memory.prepare(program, budget, thorough=choice.presolves(options, start))
         method, answer = dispatch.run(prepared, budget, basis, start)
-        answer = dispatch.with_full_basis(answer, program, budget)
     solution = settle(problem, answer, method, budget, _FALLBACKS)
     if solution._may_hide_shortfall and solution.method not in POLYNOMIAL_METHODS:
         afresh = partial(_solve_relaxation, start=Start.cold, budget=budget, memory=Memory())

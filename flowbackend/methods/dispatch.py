@@ -10,8 +10,9 @@ import numpy as np
 from flowbackend.core._native import Answer, Layout, Program, Termination
 from flowbackend.methods import general, network, polynomial
 from flowbackend.methods.choice import Plan, Start, choose, presolves
+from flowbackend.methods.recovery import recover
 from flowbackend.model.arrays import Positions
-from flowbackend.model.basis import BASIC, NO_BASIS
+from flowbackend.model.basis import NO_BASIS
 from flowbackend.model.budget import Budget
 from flowbackend.model.options import NETWORK_METHODS, POLYNOMIAL_METHODS
 from flowbackend.reduce import reduce_further
@@ -41,7 +42,7 @@ def run(prepared: Prepared, budget: Budget, basis: Positions, start: Start) -> R
         method, answer = _run_part(program, layout, budget, basis, start)
     else:
         method, answer = _run_parts(parts, budget)
-    return Run(method, prepared.undo(answer))
+    return Run(method, recover(prepared, answer, budget))
 
 
 def _run_parts(parts: list[Part], budget: Budget) -> Run:
@@ -92,12 +93,3 @@ def _run_general(
         elif answer.termination not in (Termination.unbounded, Termination.numerical_trouble):
             return Run("network", answer)
     return Run(method, general.run(program, budget, basis, method))
-
-
-def with_full_basis(answer: Answer, program: Program, budget: Budget) -> Answer:
-    """Undoing a difference of rows can leave a degenerate optimum short of basic variables."""
-    basis = answer.basis
-    is_short = len(basis) > 0 and np.count_nonzero(basis == BASIC) < program.rows
-    if answer.termination is Termination.optimal and is_short:
-        return general.run(program, budget, basis, "dual")
-    return answer

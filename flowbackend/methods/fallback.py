@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from flowbackend.core._native import Answer, Program
 from flowbackend.methods import general, network
-from flowbackend.methods.dispatch import with_full_basis
+from flowbackend.methods.recovery import recover
 from flowbackend.model.arrays import Positions
 from flowbackend.model.basis import NO_BASIS
 from flowbackend.model.budget import Budget
@@ -75,4 +75,4 @@ def _run(fallback: Fallback, program: Program, budget: Budget, last: Positions) 
         return prepared.verdict
     start = prepared.carry(basis)
     answer = network.run(prepared.program, prepared.layout, budget, start, method, _PATIENCE)
-    return with_full_basis(prepared.undo(answer), program, budget)
+    return recover(prepared, answer, budget)

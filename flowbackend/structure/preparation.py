@@ -23,11 +23,12 @@ _LEAST_EFFECT = 0.02
 
 @dataclass(frozen=True)
 class Prepared:
-    """`program` is equivalent to the original, and `layout` is its own.
+    """`program` is equivalent to `original`, and `layout` is its own.
 
     `verdict` is the original's whole answer if it proved infeasible or a limit was reached.
     """
 
+    original: _native.Program
     steps: tuple[Step, ...]
     program: _native.Program
     layout: _native.Layout
@@ -53,17 +54,19 @@ def prepare(
     """
     reduction = reduce(program, budget, thorough=thorough)
     if last is not None and _has_same_layout(last, reduction.program):
-        return Prepared((reduction,), reduction.program, last.layout, reduction.verdict)
+        return Prepared(program, (reduction,), reduction.program, last.layout, reduction.verdict)
     differences = None if reduction.verdict else difference_rows(reduction.program)
     if differences and _nonzeros(differences) <= _MUCH_SPARSER * _nonzeros(reduction):
-        return _without_implied_rows(_differenced((reduction,), differences, budget, thorough))
+        return _without_implied_rows(
+            _differenced(program, (reduction,), differences, budget, thorough)
+        )
 
-    plain = _without_implied_rows(_after((reduction,), reduction.verdict))
+    plain = _without_implied_rows(_after(program, (reduction,), reduction.verdict))
     if differences and plain.steps[-1] is not reduction:
         differences = difference_rows(plain.program)
     if not differences or len(differences.changed_rows()) < _LEAST_EFFECT * _border(plain.layout):
         return plain
-    differenced = _differenced(plain.steps, differences, budget, thorough)
+    differenced = _differenced(program, plain.steps, differences, budget, thorough)
     if differenced.verdict or _shows_more_network(differenced.layout, plain.layout):
         return _without_implied_rows(differenced)
     return plain
@@ -84,13 +87,19 @@ def _undo(steps: tuple[Step, ...], answer: _native.Answer) -> _native.Answer:
     return answer
 
 
-def _after(steps: tuple[Step, ...], verdict: _native.Answer | None = None) -> Prepared:
+def _after(
+    original: _native.Program, steps: tuple[Step, ...], verdict: _native.Answer | None = None
+) -> Prepared:
     program = steps[-1].program
-    return Prepared(steps, program, _native.find_layout(program), verdict)
+    return Prepared(original, steps, program, _native.find_layout(program), verdict)
 
 
 def _differenced(
-    earlier: tuple[Step, ...], differences: Differences, budget: Budget, thorough: bool
+    original: _native.Program,
+    earlier: tuple[Step, ...],
+    differences: Differences,
+    budget: Budget,
+    thorough: bool,
 ) -> Prepared:
     """Presolve runs again if a difference is short enough to be a bound or a relation, and once
     more for the last share of a node, which is short only when the others are folded."""
@@ -98,15 +107,15 @@ def _differenced(
     program = differences.program
     lengths = np.bincount(program.matrix.index, minlength=program.rows)
     if lengths[differences.changed_rows()].min() > 2:
-        return _after(steps)
+        return _after(original, steps)
     for _ in range(2):
         again = reduce(steps[-1].program, budget, thorough=thorough)
         if again.verdict:
-            return _after((*steps, again), _undo(steps, again.verdict))
+            return _after(original, (*steps, again), _undo(steps, again.verdict))
         steps += (again,)
         if not (again.references >= 0).any():
             break
-    return _after(steps)
+    return _after(original, steps)
 
 
 def _without_implied_rows(prepared: Prepared) -> Prepared:
@@ -118,7 +127,7 @@ def _without_implied_rows(prepared: Prepared) -> Prepared:
         return prepared
     rows = np.delete(np.arange(program.rows, dtype=np.int32), implied)
     rest = Part(program, rows, np.arange(program.columns, dtype=np.int32), program.offset)
-    return _after((*prepared.steps, rest))
+    return _after(prepared.original, (*prepared.steps, rest))
 
 
 def _nonzeros(step: Step) -> int:

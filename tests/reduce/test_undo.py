@@ -52,7 +52,7 @@ FAMILIES = {
 }
 
 
-@pytest.mark.parametrize("thorough", [False, True])
+@pytest.mark.parametrize("thorough", [False, True, "further"])
 @pytest.mark.parametrize("family", FAMILIES)
 def test_round_trip(family, thorough):
     seeds = range(400 if family == "reducible" and thorough else 60)

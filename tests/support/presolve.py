@@ -9,7 +9,7 @@ from flowbackend.model.arrays import to_scipy
 from flowbackend.model.basis import AT_LOWER, AT_UPPER, AT_ZERO, BASIC
 from flowbackend.model.budget import Budget
 from flowbackend.model.options import Options
-from flowbackend.reduce import reduce
+from flowbackend.reduce import reduce, reduce_further
 from flowbackend.verify import verify
 from support.reference import assert_right
 
@@ -17,7 +17,11 @@ Termination = _native.Termination
 
 
 def reduced(problem, thorough, **options):
-    return reduce(problem._program, Budget(Options(**options)), thorough=thorough)
+    """`thorough` may also be "further", for the general simplex's level."""
+    budget = Budget(Options(**options))
+    if thorough == "further":
+        return reduce_further(problem._program, budget)
+    return reduce(problem._program, budget, thorough=thorough)
 
 
 def _highs(cost, matrix, lower, upper, row_lower, row_upper):
