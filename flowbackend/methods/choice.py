@@ -39,7 +39,7 @@ class Start(Enum):
 class Plan(NamedTuple):
     method: str
     reason: str
-    # Solve the network without its side rows first, and start from its basis.
+    # The optimum of the network without its side rows is a good start.
     network_first: bool = False
 
 
@@ -100,7 +100,7 @@ def _general_plan(layout: Layout, options: Options, start: Start) -> Plan:
         return Plan("primal", "the last basis is still feasible")
     mostly_pure = layout.pure and not layout.side_columns and 2 * layout.side_rows <= layout.nodes
     if start is Start.cold and mostly_pure and not options.trace:
-        reason = "there are many side rows; it starts from the network's own optimum"
+        reason = "there are many side rows beside the network"
         return Plan("dual", reason, network_first=True)
     return Plan("dual", "too much of the model lies outside the network")
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "lp/halpern.hpp"
+#include "common/first_order.hpp"
 
 namespace flowbackend::lp {
 
@@ -38,12 +38,6 @@ Estimate::Estimate(const ScaledProgram& program, std::span<const double> values,
     }
     primal_error /= program.rows * median(std::move(distances));
     dual_error /= program.rows * median(std::move(prices));
-}
-
-double median(std::vector<double> items) {
-    if (items.empty()) return 1;
-    std::ranges::nth_element(items, items.begin() + count(items) / 2);
-    return items[items.size() / 2];
 }
 
 }  // namespace flowbackend::lp

@@ -24,7 +24,4 @@ struct Estimate {
     double primal_error = 0, dual_error = 0;
 };
 
-// One if there are no items.
-double median(std::vector<double> items);
-
 }  // namespace flowbackend::lp

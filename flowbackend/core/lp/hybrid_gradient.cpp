@@ -22,6 +22,29 @@ std::vector<Index> shortest_first(const std::vector<Index>& lengths) {
     return order;
 }
 
+// `work` comes with minus the reduced costs, and leaves with the reflected values.
+void advance_values(Side& side, float* __restrict work, Blend blend) {
+    float* __restrict const value = side.value.data();
+    const Index size = count(side.value);
+    for (Index k = 0; k < size; ++k) {
+        const float lower = side.lower[k], upper = side.upper[k];
+        const float stepped = std::min(std::max(value[k] + side.step[k] * work[k], lower), upper);
+        work[k] = 2 * stepped - value[k];
+        value[k] = blend(stepped, value[k], side.anchor[k]);
+    }
+}
+
+// `activity` is that of the reflected values.
+void advance_duals(Side& side, const float* __restrict activity, Blend blend) {
+    float* __restrict const value = side.value.data();
+    const Index size = count(side.value);
+    for (Index k = 0; k < size; ++k) {
+        const float if_short = value[k] + side.step[k] * (side.lower[k] - activity[k]);
+        const float if_over = value[k] + side.step[k] * (side.upper[k] - activity[k]);
+        value[k] = blend(std::min(std::max(if_short, 0.0F), if_over), value[k], side.anchor[k]);
+    }
+}
+
 }  // namespace
 
 HybridGradient::HybridGradient(const ScaledProgram& program)
@@ -136,12 +159,13 @@ std::vector<Index> HybridGradient::load_rows() {
         });
     }
     rows_ = shortest_first(lengths);
-    dual_.clear();
+    dual_.resize(program_.rows);
     for (const Index row : rows_) {
         place_of_row[row] = count(room);
         room.push_back(lengths[row]);
         const Index logical = program_.columns + row;
-        dual_.add(duals_[row], weight_ * row_unit_[row] / (sums[row] > 0 ? sums[row] : 1),
+        dual_.set(place_of_row[row], duals_[row],
+                  weight_ * row_unit_[row] / (sums[row] > 0 ? sums[row] : 1),
                   program_.lower[logical] - settled_activity_[row],
                   program_.upper[logical] - settled_activity_[row]);
     }
@@ -153,7 +177,7 @@ void HybridGradient::load_movers(const std::vector<Index>& place_of_row) {
     std::vector<Index> room;
     for (const Index column : movers_) room.push_back(program_.matrix.length(column));
     by_columns_.reset(room);
-    primal_.clear();
+    primal_.resize(count(movers_));
     for (Index place = 0; place < count(movers_); ++place) {
         const Index column = movers_[place];
         double sum = 0;
@@ -163,7 +187,7 @@ void HybridGradient::load_movers(const std::vector<Index>& place_of_row) {
             by_rows_.push(place_of_row[row], place, narrow(entry));
         });
         by_columns_.set_constant(place, narrow(-program_.cost[column]));
-        primal_.add(values_[column], column_unit_[column] / (weight_ * (sum > 0 ? sum : 1)),
+        primal_.set(place, values_[column], column_unit_[column] / (weight_ * (sum > 0 ? sum : 1)),
                     program_.lower[column], program_.upper[column]);
     }
 }

@@ -1,12 +1,13 @@
-// The primal-dual hybrid gradient method for any program, with restarts, diagonal step sizes and an
-// adaptive primal weight. A step costs two products with the matrix, however dense its bases are.
+// The primal-dual hybrid gradient method for any program, with reflected Halpern steps, restarts,
+// diagonal step sizes and an adaptive primal weight. A step costs two products with the matrix,
+// however dense its bases are.
 #pragma once
 
 #include <functional>
 #include <vector>
 
+#include "common/first_order.hpp"
 #include "lp/estimate.hpp"
-#include "lp/halpern.hpp"
 #include "lp/sliced_matrix.hpp"
 
 namespace flowbackend::lp {

@@ -13,9 +13,6 @@ namespace flowbackend::network {
 // variable starts there, since sums with it would lose the digits of the real flows.
 inline bool is_distant(double bound) { return std::abs(bound) >= 1e10; }
 
-// In single precision, which is enough to choose a start.
-inline float narrow(double number) { return static_cast<float>(std::clamp(number, -1e30, 1e30)); }
-
 inline double resting_value(Position hint, double lower, double upper) {
     const double bounds[] = {lower, upper};
     const double named = bounds[hint == Position::at_upper];

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "common/first_order.hpp"
 #include "common/large_vector.hpp"
 #include "common/prefetch.hpp"
 #include "network/bounds.hpp"

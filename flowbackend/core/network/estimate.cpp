@@ -19,12 +19,6 @@ constexpr Index worth_a_thread = 20'000;
 // Arcs with one end add their zeros to these in turn, so that no sum waits for the one before.
 constexpr Index spare_rows = 8;
 
-double median(std::vector<double> items) {
-    if (items.empty()) return 1;
-    std::ranges::nth_element(items, items.begin() + count(items) / 2);
-    return items[items.size() / 2];
-}
-
 class HybridGradient {
   public:
     explicit HybridGradient(const Vertex& vertex)
@@ -50,9 +44,7 @@ class HybridGradient {
             share([&](int half) { set_prices(half); });
             for (Index step = 1; step <= length; ++step) {
                 if (limits.expired()) return std::move(estimate_);
-                // The last step is a plain one, which lands inside the bounds.
-                const float keep = static_cast<float>(step) / static_cast<float>(step + 1);
-                iterate(step < length ? Blend{2 * keep, -keep, 1 - keep} : Blend{1, 0, 0});
+                iterate(Blend::at(step, length));
             }
             restart();
             done += length;

@@ -5,39 +5,11 @@
 // rows.
 #pragma once
 
-#include <algorithm>
 #include <vector>
 
-#include "common/program.hpp"
-#include "network/bounds.hpp"
+#include "common/first_order.hpp"
 
 namespace flowbackend::network {
-
-using Floats = std::vector<float>;
-
-// After a plain step T, the point z becomes step T(z) + old z + anchor z₀.
-struct Blend {
-    float step, old, anchor;
-
-    float operator()(float stepped, float before, float start) const {
-        return step * stepped + old * before + anchor * start;
-    }
-};
-
-// One side of the saddle point, with an array for each field so that a step vectorises.
-struct Side {
-    void resize(Index size) {
-        for (Floats* field : {&value, &anchor, &step, &lower, &upper}) field->resize(size);
-    }
-    void set(Index item, double start, double step_size, double low, double high) {
-        value[item] = anchor[item] = narrow(start);
-        step[item] = narrow(step_size);
-        lower[item] = narrow(low);
-        upper[item] = narrow(high);
-    }
-
-    Floats value, anchor, step, lower, upper;
-};
 
 struct alignas(64) Lane {
     struct Mover {
