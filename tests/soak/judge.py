@@ -36,7 +36,8 @@ class Judge:
 
     def __init__(self, problem, is_feasible):
         self._problem, self._is_feasible = problem, is_feasible
-        self._cost = -problem.cost if problem.maximize else problem.cost
+        self._sense = -1 if problem.maximize else 1
+        self._cost = self._sense * problem.cost
         self._is_exact = np.prod(problem.matrix.shape) <= _MOST_CELLS_FOR_EXACT
         self._certifier = Certifier(problem, exact=self._is_exact)
         self._sizes = abs(problem.matrix)
@@ -88,11 +89,16 @@ class Judge:
         gain, explained = -cost @ way, TOLERANCE * (1 + abs(cost)) @ abs(way)
         explained += ROUNDING * abs(solution.duals) @ (self._sizes @ abs(way))
         if truth.status == "unbounded":
+            # Another solution's ray may itself leave the rows, by as much as the check allows.
+            steps, problem = self._problem.matrix @ way, self._problem
+            is_blocked = np.isfinite(np.where(steps > 0, problem.row_upper, problem.row_lower))
+            explained += abs(solution.duals) @ abs(steps * is_blocked)
             return BORDERLINE if gain <= explained else "wrong status: truly unbounded"
         slight = 10 * TOLERANCE * (1 + abs(cost) @ abs(values))
         if abs(gain) <= slight:
-            # Huge flows that cancel leave no digits for the objective, so they must be needed.
-            is_blurred = ROUNDING * abs(cost) @ abs(values) > 1e-6 * (1 + abs(cost) @ abs(witness))
+            # Huge flows that cancel leave no digits for the objective, so they are no excuse.
+            error = abs(self._sense * (solution.objective - self._problem.offset) - cost @ witness)
+            is_blurred = error > 20 * TOLERANCE * (1 + abs(cost) @ abs(witness))
             return "wrong optimum: lost in huge flows" if is_blurred else RIGHT
         prices = abs(np.concatenate([solution.reduced_costs, solution.duals]))
         explained += prices @ (self._breaches(values) + self._breaches(witness))
