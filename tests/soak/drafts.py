@@ -58,10 +58,11 @@ class Draft:
         bounds = (self._with_no_limit(rng, bound) for bound in bounds)
         maximize = bool(rng.random() < 0.2)
         problem = fb.Problem(-self.cost if maximize else self.cost, matrix, *bounds, maximize)
-        return Case(problem, is_feasible)
+        largest = max(abs(level).max(), abs(self.flow).max())
+        return Case(problem, is_feasible and largest < self.no_limit)
 
     def _with_no_limit(self, rng, bounds):
-        stays = rng.random(len(bounds)) < rng.choice([0, 0, 0.4])
+        stays = np.isfinite(bounds) | (rng.random(len(bounds)) < rng.choice([0, 0, 0.4]))
         return np.where(stays, bounds, np.clip(bounds, -self.no_limit, self.no_limit))
 
 
