@@ -35,6 +35,12 @@ def test_a_model_that_once_went_wrong(path):
     assert [result for result in results if result.finding not in (RIGHT, BORDERLINE)] == []
 
 
+def test_a_cycle_across_the_phases_ends_long_before_the_cap_on_pivots():
+    problem = fb.read(CASES[0].with_name("cycle_across_the_phases.mps"))
+    for method in METHODS_FOR_ANY_MODEL:
+        assert fb.solve(problem, method=method, pricing="dantzig").iterations < 20_000
+
+
 def test_the_exact_simplex_agrees_with_highs_on_whole_numbers():
     statuses = set()
     for problem in map(random_lp, range(150)):

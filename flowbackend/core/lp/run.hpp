@@ -58,9 +58,14 @@ class Run {
     Answer answer;
 
   private:
+    void watch_for_returns();
+
     Limits limits_;
     std::uint64_t draws_ = 0;
+    // Whether phase 2 has given way to phase 1, and how often a basis has come back since.
     bool has_relapsed_ = false;
+    int returns_ = 0;
+    std::uint64_t watched_ = 0, landmark_ = 0;
 };
 
 }  // namespace flowbackend::lp
