@@ -42,11 +42,10 @@ def as_problem(lp: Lp):
     )  # fmt: skip
 
 
-def ours(case: Flow | Lp, limit: float, **options: str) -> Timing:
+def timed_solve(lp: Lp, limit: float, **options: str):
     """From the plain LP, so checking, detection, reduction and recovery are all timed."""
     import flowbackend
 
-    lp = case.lp() if isinstance(case, Flow) else case
     start = perf_counter()
     solution = flowbackend.solve(as_problem(lp), time_limit=limit, **options)
     seconds = perf_counter() - start
@@ -55,6 +54,12 @@ def ours(case: Flow | Lp, limit: float, **options: str) -> Timing:
     breach = violation(lp, solution.values, solution.duals)
     if not breach <= 1e-6:
         raise RuntimeError(f"optimality conditions breached by {breach:.1e}")
+    return seconds, solution
+
+
+def ours(case: Flow | Lp, limit: float, **options: str) -> Timing:
+    lp = case.lp() if isinstance(case, Flow) else case
+    seconds, solution = timed_solve(lp, limit, **options)
     return seconds, float(lp.cost @ solution.values)
 
 
@@ -95,8 +100,10 @@ def clp(case: Flow | Lp, limit: float) -> Timing:
     with tempfile.NamedTemporaryFile(suffix=".mps") as file:
         load_highs(case).writeModel(file.name)
         command = ["clp", file.name, "-seconds", str(limit), "-solve"]
-        log = subprocess.run(command, capture_output=True, text=True, timeout=limit + 20).stdout
-    found = re.search(r"Optimal objective\s+(\S+) - \d+ iterations time ([\d.]+)", log)
+        run = subprocess.run(command, capture_output=True, text=True, timeout=limit + 20)
+    if run.returncode < 0:
+        raise RuntimeError(f"crashed with signal {-run.returncode}")
+    found = re.search(r"Optimal objective\s+(\S+) - \d+ iterations time ([\d.]+)", run.stdout)
     if not found:
         raise TimeoutError
     return max(float(found[2]), 0.005), float(found[1])
