@@ -10,11 +10,11 @@ import pytest
 import flowbackend as fb
 from soak.families import FAMILIES, METHODS_FOR_ANY_MODEL
 from soak.judge import BORDERLINE, RIGHT, Judge
-from soak.trial import cold_solves, judged, trial
+from soak.trial import cold_solves, judged, model, trial
 from soak.watch import Job, watched
 from support.exact import exact_answer
 from support.models import random_lp
-from support.reference import highs_answer
+from support.reference import assert_right, highs_answer
 
 CASES = sorted(Path(__file__).with_name("cases").glob("*.mps"))
 
@@ -39,6 +39,12 @@ def test_a_cycle_across_the_phases_ends_long_before_the_cap_on_pivots():
     problem = fb.read(CASES[0].with_name("cycle_across_the_phases.mps"))
     for method in METHODS_FOR_ANY_MODEL:
         assert fb.solve(problem, method=method, pricing="dantzig").iterations < 20_000
+
+
+def test_a_cycle_of_the_network_engine_with_tiny_steps_ends_long_before_the_cap():
+    problem = model("bordered", 30)[0].problem
+    solution = fb.solve(problem, method="dual-network", presolve=False, iteration_limit=20_000)
+    assert_right(problem, solution)
 
 
 def test_the_exact_simplex_agrees_with_highs_on_whole_numbers():

@@ -1,7 +1,6 @@
 #include "lp/run.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 
 #include "lp/crash.hpp"
@@ -9,7 +8,7 @@
 namespace flowbackend::lp {
 namespace {
 
-constexpr int most_cycles = 20, most_returns = 100;
+constexpr int most_cycles = 20;
 
 double first_tolerance(double allowed, bool careful) {
     return std::min(allowed, careful ? 1e-9 : 1e-7);
@@ -49,7 +48,7 @@ void Run::check_limits() {
     // phases, where no rule sees a cycle.
     const bool hopeless = (!settings.dantzig_pricing || has_relapsed_) &&
                           answer.iterations > 100'000 + 200 * std::int64_t{program.variables()};
-    if (hopeless || anticycling.cycles() > most_cycles || returns_ > most_returns) {
+    if (hopeless || anticycling.cycles() > most_cycles || across_phases_.has_cycled()) {
         throw Stop{Termination::numerical_trouble};
     }
 }
@@ -58,7 +57,7 @@ void Run::count_pivot(Index phase, Index entering, Index leaving, bool degenerat
     ++answer.iterations;
     answer.phase_one_iterations += phase == 1;
     has_relapsed_ |= phase == 1 && answer.phase_one_iterations < answer.iterations;
-    if (has_relapsed_) watch_for_returns();
+    if (has_relapsed_) across_phases_.see(tableau.fingerprint());
     const int cycles = anticycling.cycles();
     anticycling.record(entering, leaving, degenerate);
     // A cycle that outlives perturbation is chasing rounding errors larger than the tolerances.
@@ -66,12 +65,6 @@ void Run::count_pivot(Index phase, Index entering, Index leaving, bool degenerat
         primal_tolerance *= 4;
         dual_tolerance *= 4;
     }
-}
-
-// Brent's method, as in `Anticycling`, but it goes on through every change of phase.
-void Run::watch_for_returns() {
-    returns_ += tableau.fingerprint() == landmark_;
-    if (std::has_single_bit(++watched_)) landmark_ = tableau.fingerprint();
 }
 
 // The weights are fitted to times: scattered, branching work is slow beside a plain product.

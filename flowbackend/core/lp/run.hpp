@@ -1,6 +1,7 @@
 // What the primal and the dual method share while they take turns at one program.
 #pragma once
 
+#include "common/cycle_watch.hpp"
 #include "common/settings.hpp"
 #include "lp/anticycling.hpp"
 #include "lp/rival.hpp"
@@ -58,14 +59,11 @@ class Run {
     Answer answer;
 
   private:
-    void watch_for_returns();
-
     Limits limits_;
     std::uint64_t draws_ = 0;
-    // Whether phase 2 has given way to phase 1, and how often a basis has come back since.
+    // Whether phase 2 has given way to phase 1. `Anticycling` starts anew with each phase.
     bool has_relapsed_ = false;
-    int returns_ = 0;
-    std::uint64_t watched_ = 0, landmark_ = 0;
+    CycleWatch across_phases_;
 };
 
 }  // namespace flowbackend::lp

@@ -1,6 +1,7 @@
 #include "network/vertex.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <memory>
 
@@ -145,7 +146,9 @@ bool Vertex::refactor() {
 std::optional<Termination> Vertex::must_stop() {
     // Far beyond any honest run: it only ends one that rounding has sent in circles.
     const std::int64_t most_pivots = 10'000 + 200 * std::int64_t{columns.variables()};
-    if (answer_.iterations > most_pivots || patience < 0) return Termination::numerical_trouble;
+    if (answer_.iterations > most_pivots || cycle_watch_.has_cycled() || patience < 0) {
+        return Termination::numerical_trouble;
+    }
     return limits_.reached(answer_.iterations);
 }
 
@@ -154,6 +157,12 @@ void Vertex::count_pivot(Index phase, Index entering, Index leaving, double step
     patience -= basis.border_size();
     ++answer_.iterations;
     answer_.phase_one_iterations += phase == 1;
+    if (entering != leaving) {
+        for (const Index moved : {entering, leaving}) {
+            fingerprint_ ^= std::bit_cast<std::uint64_t>(jitter(moved, 0));
+        }
+        cycle_watch_.see(fingerprint_);
+    }
     if (!settings.trace) return;
     double objective = program_.offset;
     for (Index column = 0; column < program_.columns(); ++column) {

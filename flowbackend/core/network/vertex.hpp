@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "common/answer.hpp"
+#include "common/cycle_watch.hpp"
 #include "common/partner.hpp"
 #include "common/settings.hpp"
 #include "network/bounds.hpp"
@@ -116,6 +117,9 @@ class Vertex {
     const Program& program_;
     Limits& limits_;
     Answer answer_;
+    // Of the set of basic variables.
+    std::uint64_t fingerprint_ = 0;
+    CycleWatch cycle_watch_;
     std::vector<double> leeway_, throughput_;
     Terms terms_, solved_;
     bool values_are_fresh_ = false, bounds_are_true_ = true;
