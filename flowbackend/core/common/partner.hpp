@@ -41,8 +41,7 @@ class Partner {
     void serve();
 
     bool wanted_;
-    // On a cache line of its own, since the partner keeps reading it.
-    alignas(64) std::atomic<State> state_ = idle;
+    std::atomic<State> state_ = idle;
     Call call_ = nullptr;
     void* job_ = nullptr;
     std::exception_ptr failure_;

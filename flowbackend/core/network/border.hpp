@@ -15,8 +15,9 @@ namespace flowbackend::network {
 
 class Border {
   public:
-    // The matrix has a row for each stand-in. The border is usable if there is no deficiency.
-    lp::Deficiency factor(const Matrix& working_basis);
+    // The working basis has a row for each stand-in. The border is usable if there is no
+    // deficiency.
+    lp::Deficiency factor(const Matrix& matrix);
 
     // The length of every vector here.
     Index capacity() const { return size_ + most_updates; }

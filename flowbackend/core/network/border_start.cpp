@@ -113,7 +113,7 @@ std::optional<Termination> start_with_border(Vertex& vertex, Limits& limits) {
     if (end == Termination::optimal && (has_side_rows || !vertex.is_feasible())) {
         if (has_side_rows) hold_dear_arcs(vertex);
         tighten_priced_rows(vertex, estimate);
-        end = run_dual(vertex, 0, DeadEnd::widens_bound);
+        run_dual(vertex, 0, DeadEnd::widens_bound);
         vertex.restore_bounds();
     }
     vertex.restore_costs();

@@ -24,11 +24,10 @@ class Dual {
                 continue;
             }
             if (const auto reason = vertex_.must_stop()) return *reason;
-            if (!ratio_test_) ratio_test_.emplace(vertex_);
             const double excess = vertex_.excess(leaving);
             const double sign = excess > 0 ? 1 : -1;
             const RowWeights& row = vertex_.basis.row(leaving);
-            const auto [entering, shortfall] = ratio_test_->choose(row, sign, std::abs(excess));
+            const auto [entering, shortfall] = ratio_test().choose(row, sign, std::abs(excess));
             const std::optional<Termination> end =
                 entering.variable == none ? meet_dead_end(leaving, row, sign, shortfall)
                                           : pivot(leaving, row, entering, sign);
@@ -37,6 +36,11 @@ class Dual {
     }
 
   private:
+    // Built for the first pivot, since a warm start may need none.
+    DualRatioTest& ratio_test() {
+        return ratio_test_ ? *ratio_test_ : ratio_test_.emplace(vertex_);
+    }
+
     // Perturbing costs a pass now and a clean-up later, so a short run goes without until it
     // stalls.
     void restart() {
@@ -131,7 +135,7 @@ class Dual {
 
     std::optional<Termination> pivot(Index leaving, const RowWeights& row,
                                      const DualRatioTest::Candidate& entering, double sign) {
-        for (const auto& flip : ratio_test_->flips()) {
+        for (const auto& flip : ratio_test().flips()) {
             const auto& range = vertex_.range[flip.variable];
             displace(flip.variable, flip.rate > 0 ? range.upper : range.lower);
         }
@@ -149,7 +153,7 @@ class Dual {
 
         const double dual_step = std::max(entering.price / entering.rate, 0.0);
         vertex_.move_potentials(row, sign * dual_step);
-        ratio_test_->move_prices(dual_step);
+        ratio_test().move_prices(dual_step);
         const auto [value, lower, upper] = vertex_.range[leaving];
         const double bound = sign > 0 ? upper : lower, step = (value - bound) / pivot;
         move_values(column, step);
@@ -184,15 +188,14 @@ class Dual {
         }
         for (Index logical; (logical = trees.pop(smallness)) != none;) {
             if (const auto reason = vertex_.must_stop()) return *reason;
-            if (!ratio_test_) ratio_test_.emplace(vertex_);
             const double cost = vertex_.cost[logical], sign = cost < 0 ? 1 : -1;
             const RowWeights& row = vertex_.basis.row(logical);
-            const auto entering = ratio_test_->choose(row, sign, 0, std::abs(cost)).entering;
+            const auto entering = ratio_test().choose(row, sign, 0, std::abs(cost)).entering;
             if (entering.variable != none) {
                 if (const auto end = pivot(logical, row, entering, sign)) return *end;
             } else {
                 vertex_.move_potentials(row, -cost);
-                ratio_test_->move_prices(std::abs(cost));
+                ratio_test().move_prices(std::abs(cost));
                 vertex_.cost[logical] = 0;
             }
         }
@@ -226,7 +229,6 @@ class Dual {
     const Index round_;
     const DeadEnd dead_end_;
     LeavingQueue queue_;
-    // Built for the first pivot, since a warm start may need none.
     std::optional<DualRatioTest> ratio_test_;
     Terms displaced_, settled_;
     Index stalled_ = 0, perturbations_ = 0;

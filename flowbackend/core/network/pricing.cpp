@@ -52,7 +52,7 @@ Index Pricing::next_in_blocks(Index block) {
 
 // A choice is worth about as much work as the pivot that follows it.
 Index Pricing::next_on_shortlist() {
-    const auto block = static_cast<Index>(100 + mean_work_);
+    const auto block = static_cast<Index>(100 + std::min(mean_work_, 1e8));
     Index best = none;
     for (Index looked = 0; looked < count(shortlist_) && best == none;) {
         if (shortlist_cursor_ >= count(shortlist_) || count(shortlist_) < 2 * block)

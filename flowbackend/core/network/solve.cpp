@@ -35,7 +35,7 @@ Termination optimize(Vertex& vertex, Method method) {
 }  // namespace
 
 const Columns& Network::columns() const {
-    std::call_once(built_, [&] { columns_.emplace(matrix_, layout_.is_node); });
+    std::call_once(built_, [&] { columns_ = std::make_unique<Columns>(matrix_, layout_.is_node); });
     return *columns_;
 }
 

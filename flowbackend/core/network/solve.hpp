@@ -1,8 +1,8 @@
 // The network simplex from end to end: a start, the chosen method, and its clean-up.
 #pragma once
 
+#include <memory>
 #include <mutex>
-#include <optional>
 
 #include "common/answer.hpp"
 #include "common/settings.hpp"
@@ -33,7 +33,7 @@ class Network {
     const Matrix matrix_;
     const Layout layout_;
     mutable std::once_flag built_;
-    mutable std::optional<Columns> columns_;
+    mutable std::unique_ptr<const Columns> columns_;
 };
 
 }  // namespace flowbackend::network

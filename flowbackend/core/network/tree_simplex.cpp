@@ -303,7 +303,7 @@ class TreeSimplex {
     }
 
     void exchange(Index arc, bool forward, const Offer& offer, const Step& step) {
-        const Link old = tree_[step.blocked];
+        const auto old = tree_[step.blocked];
         const bool at_upper = old.penalty ? old.penalty > 0 : old.points_up != step.on_from_side;
         rest(old.arc, at_upper ? network_.upper[old.arc] : network_.lower[old.arc]);
         if (old.penalty && --penalised_ == 0) feasible_at_ = answer_.iterations + 1;

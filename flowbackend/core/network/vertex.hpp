@@ -25,8 +25,8 @@ class Vertex {
     // The ways in which a nonbasic variable can move. A basic variable has neither.
     enum Moves : std::uint8_t { stays = 0, can_rise = 1, can_fall = 2 };
 
-    Vertex(const Program& program, const Columns& columns, const Basis& start,
-           const Settings& settings, Limits& limits);
+    Vertex(const Program& program, const Columns& all_columns, const Basis& start,
+           const Settings& given, Limits& limits);
 
     double true_lower(Index variable) const {
         const Index row = variable - program_.columns();
