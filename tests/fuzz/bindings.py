@@ -14,6 +14,7 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
+from scipy import sparse
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
@@ -21,6 +22,7 @@ from flowbackend.core import _native
 from support.disguises import as_cumulative_sums, mixed_up, plant
 from support.files import SAMPLES
 from support.fuzzing import run_for_a_while
+from support.large import grid, with_rows
 from support.models import random_lp, random_network
 
 EXTREMES = [0, -1, 5e-324, 1e-300, -1e-300, 1e19, 1e300, -1e300, 1.7e308, -1.7e308]
@@ -51,6 +53,11 @@ CALLS = _calls()
 
 def some_problem(seed):
     rng = np.random.default_rng(seed)
+    if seed % 20 == 19:
+        # Large enough for the methods to start from their estimates.
+        streets = grid(26, seed=seed, gains=rng.random() < 0.6)
+        side_rows = rng.random((rng.choice([0, 3, 40]), len(streets.cost))) < 0.02
+        return with_rows(streets, sparse.csc_array(side_rows), 0, 500)
     match seed % 6:
         case 0:
             return random_lp(seed)
@@ -76,7 +83,7 @@ class Caller:
             problem = self.with_extremes(problem)
         rows, columns = problem.matrix.shape
         self.sizes = [0, rows, columns, rows + columns]
-        for matrix in problem.matrix, self.rng.integers(-1, 2, (rows, columns)):
+        for matrix in problem.matrix, self.rng.random((rows, columns)) < 3 / rows:
             program = problem.replace(matrix=matrix)._program
             self.keep(program)
             self.keep(_native.find_layout(program))
