@@ -28,7 +28,7 @@ template <class T>
 std::vector<T> large_vector(std::size_t capacity) {
     std::vector<T> items;
     items.reserve(capacity);
-    prefer_huge_pages(items.data(), capacity * sizeof(T));
+    prefer_huge_pages(static_cast<void*>(items.data()), capacity * sizeof(T));
     return items;
 }
 
