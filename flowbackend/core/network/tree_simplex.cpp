@@ -6,6 +6,7 @@
 
 #include "common/large_vector.hpp"
 #include "network/bounds.hpp"
+#include "network/offers.hpp"
 #include "network/spanning.hpp"
 #include "network/tree.hpp"
 
@@ -20,12 +21,6 @@ struct Link {
     // +1 while the flow is above its upper bound, -1 while below its lower. The arc then leaves the
     // tree when its flow comes back to that bound.
     std::int8_t penalty = 0;
-};
-
-// A nonbasic arc, turned the way its flow can change. Any other arc is a free loop at the root.
-struct Offer {
-    Index from, to;
-    double cost;
 };
 
 // The most flow that the entering arc's cycle takes, and the node whose arc then blocks it.
@@ -46,7 +41,8 @@ class TreeSimplex {
           limits_(limits),
           tree_(network_.outside()),
           potential_(network_.outside() + 1),
-          number_(network_.outside() + 1) {
+          number_(network_.outside() + 1),
+          offers_(network_.arcs(), settings.dantzig_pricing) {
         std::iota(number_.begin(), number_.end(), 0);
         load(std::move(start));
     }
@@ -85,7 +81,6 @@ class TreeSimplex {
         }
         basis.resize(network_.arcs(), Position::at_lower);
         if (!has_flow) flow_ = large_vector(network_.arcs(), 0.0);
-        offers_ = large_vector(network_.arcs(), Offer{});
         double dearest = 0;
         for (Index arc = 0; arc < network_.arcs(); ++arc) {
             rest(arc, has_flow
@@ -112,14 +107,13 @@ class TreeSimplex {
         const double lower = network_.lower[arc], upper = network_.upper[arc];
         const Position position = answer_.basis[arc] = position_at(flow, lower, upper);
         flow_[arc] = flow;
-        offers_[arc] = lower < upper && position != Position::at_zero
-                           ? offer_of(arc, position == Position::at_lower)
-                           : Offer{tree_.root(), tree_.root(), 0};
+        const bool can_enter = lower < upper && position != Position::at_zero;
+        offers_[arc] = can_enter ? offer_of(arc, position == Position::at_lower) : Offer{};
     }
 
     void make_basic(Index arc) {
         answer_.basis[arc] = Position::basic;
-        offers_[arc] = {tree_.root(), tree_.root(), 0};
+        offers_[arc] = {};
     }
 
     Offer offer_of(Index arc, bool forward) const {
@@ -128,9 +122,7 @@ class TreeSimplex {
                        : Offer{head, tail, -network_.cost[arc]};
     }
 
-    double price(const Offer& offer) const {
-        return offer.cost - potential_[offer.from] + potential_[offer.to];
-    }
+    double price(const Offer& offer) const { return offer.price(potential_.data()); }
 
     void compute_flows() {
         std::vector<double> surplus(potential_.size());
@@ -187,7 +179,7 @@ class TreeSimplex {
     // In thread order a subtree lies together in memory, and paths run one way through it.
     void renumber() {
         const std::vector<Index> number = tree_.renumber();
-        for (Offer& offer : offers_) offer = {number[offer.from], number[offer.to], offer.cost};
+        offers_.renumber(number);
         for (Index& node : number_) node = number[node];
         measure_potentials();
         renumbered_at_ = work_;
@@ -229,7 +221,7 @@ class TreeSimplex {
     // bounds get a turn at the start, and another whenever no other arc is left.
     std::pair<Index, double> next_arc() {
         if (const auto next = next_interior_arc(); next.first != none) return next;
-        const Index arc = best_offer();
+        const Index arc = offers_.best(potential_.data(), least_gain_);
         if (arc == none) {
             interior_place_ = 0;
             return next_interior_arc();
@@ -248,26 +240,6 @@ class TreeSimplex {
             if (flow_[arc] != 0) return {arc, resting_value(Position::at_lower, lower, upper)};
         }
         return {none, 0};
-    }
-
-    // The best arc of the first block that has one.
-    Index best_offer() {
-        const Index arcs = count(offers_);
-        const Index block = settings_.dantzig_pricing ? arcs : block_;
-        Index best = none;
-        double best_price = -least_gain_;
-        for (Index looked = 0; looked < arcs && (best == none || looked < block);) {
-            const Index end = std::min(cursor_ + (looked < block ? block - looked : block), arcs);
-            for (Index arc = cursor_; arc < end; ++arc) {
-                if (const double gain = price(offers_[arc]); gain < best_price) [[unlikely]] {
-                    best_price = gain;
-                    best = arc;
-                }
-            }
-            looked += end - cursor_;
-            cursor_ = end == arcs ? 0 : end;
-        }
-        return best;
     }
 
     // Flow runs from the apex down to `from`, over the arc, and up again. The last arc to block it
@@ -366,13 +338,12 @@ class TreeSimplex {
     std::vector<double> potential_;
     std::vector<Index> number_;  // The tree's number for each node of the network.
     std::vector<double> flow_;   // A basic arc's is only as of the last `measure_flows`.
-    std::vector<Offer> offers_;
+    Offers offers_;
     std::vector<Index> interior_;
 
     double penalty_ = 0, least_gain_ = 0;
     bool violated_ = false;
-    Index penalised_ = 0, cursor_ = 0, interior_place_ = 0;
-    const Index block_ = std::max(10, static_cast<Index>(std::sqrt(network_.arcs()) / 2));
+    Index penalised_ = 0, interior_place_ = 0;
     const std::int64_t renumber_work_ = 10 * std::int64_t{network_.arcs()};
     std::int64_t work_ = 0, most_work_ = 0, renumbered_at_ = 0, measured_at_ = 0, priced_at_ = 0,
                  feasible_at_ = -1;
