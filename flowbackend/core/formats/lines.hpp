@@ -56,7 +56,6 @@ class Lines {
     bool next();
     std::string_view text() const { return text_; }
     std::int64_t number() const { return number_; }
-    bool ended() const { return ended_; }
 
     // These throw std::invalid_argument. An empty `found` stands for the end of the line or file.
     [[noreturn]] void fail(std::string_view found, std::string_view expected) const;
