@@ -56,7 +56,9 @@ def read_delimited(source: Source, role: str, decimal: str | None) -> Table:
     def locate(row: int, field: str) -> str:
         return f"{path}, line {line_numbers[row]}, column {cells[places[field]]!r}"
 
-    return Table(kind, str(path), columns, locate, decimal, "," if header.separator == ";" else ".")
+    in_percent = headers.in_percent(cells, places)
+    likely_decimal = "," if header.separator == ";" else "."
+    return Table(kind, str(path), columns, locate, in_percent, decimal, likely_decimal)
 
 
 def _find_header(source: Source, role: str) -> _Row | None:

@@ -23,6 +23,15 @@ ROLE_OF_TITLE = {
 
 _MOST_COLUMNS = 16_384
 _UNIT = re.compile(r"\(.*?\)|\[.*?\]", re.DOTALL)
+_PERCENT = re.compile(r"%|per ?cent|\bpct\b", re.IGNORECASE)
+_FRACTIONS = ("gain", "amplitude", "factor")
+# Words for a field that are too loose to be taken as its header.
+_KINDRED_WORDS = {
+    "upper": "limit",
+    "gain": "loss losses evaporation seepage yield",
+    "supply": "inflow",
+    "demand": "need requirement withdrawal",
+}
 
 
 @dataclass(frozen=True)
@@ -124,6 +133,13 @@ def find_columns(kind: Kind, cells: Sequence[object], where: str) -> dict[str, i
     return dict(sorted(places.items(), key=lambda item: item[1]))
 
 
+def in_percent(cells: Sequence[object], places: dict[str, int]) -> frozenset[str]:
+    """The fields that are fractions, though their headers speak of percent."""
+    return frozenset(
+        f for f in _FRACTIONS if f in places and _PERCENT.search(str(cells[places[f]]))
+    )
+
+
 def describe(kind: Kind) -> str:
     return f"a {kind.title} with the headers {', '.join(map(kind.usual, kind.required))}"
 
@@ -144,13 +160,29 @@ def _warn_of_near_misses(
     kind: Kind, cells: Sequence[object], found: dict[str, list[int]], where: str
 ) -> None:
     """Other columns are ignored, but a misspelt `capacity` must not lift every limit unseen."""
-    absent = [h for field, text in kind.headers.items() if field not in found for h in text.split()]
+    absent = [field for field in kind.headers if field not in found]
     used = {place for places in found.values() for place in places}
     for place, cell in enumerate(cells):
-        if place not in used and (key := _key(cell)):
-            close = difflib.get_close_matches(key, absent, 1, 0.75)
-            if close := close or [h for h in absent if len(h) > 4 and _key(h) in key]:
-                warn(f"{where}: the column {str(cell)!r} is ignored; is it meant as {close[0]!r}?")
+        if place not in used and _key(cell) and (meant := _likely_meant(kind, absent, cell)):
+            meaning = ", the share that arrives" if meant == "gain" else ""
+            warn(
+                f"{where}: the column {str(cell)!r} is ignored; is it meant as {meant!r}{meaning}?"
+            )
+
+
+def _likely_meant(kind: Kind, fields: list[str], cell: object) -> str | None:
+    """A header of one of these fields that the cell misspells, holds, or has another word for."""
+    key, accepted = _key(cell), [h for field in fields for h in kind.headers[field].split()]
+    words = set(re.findall(r"[a-z]+", str(cell)[:200].casefold()))
+    likely = difflib.get_close_matches(key, accepted, 1, 0.75)
+    likely += [header for header in accepted if len(header) > 4 and _key(header) in key]
+    likely += [
+        kind.usual(field)
+        for field in fields
+        if field != "name"
+        and words.intersection(f"{kind.headers[field]} {_KINDRED_WORDS.get(field, '')}".split())
+    ]
+    return next(iter(likely), None)
 
 
 def _key(header: object) -> str:

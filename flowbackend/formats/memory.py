@@ -10,6 +10,7 @@ from flowbackend.formats.named_network import build_problem
 from flowbackend.formats.table import Column, Table
 from flowbackend.model.errors import FormatError
 from flowbackend.model.problem import Problem
+from flowbackend.model.wording import type_of
 
 
 def from_tables(
@@ -34,7 +35,7 @@ def from_tables(
 def _table(role: str, given: Any) -> Table:
     if not hasattr(given, "items"):
         raise FormatError(
-            f"{role}: found a {type(given).__name__}, expected a mapping from headers to columns, "
+            f"{role}: found {type_of(given)}, expected a mapping from headers to columns, "
             "such as a dict or a pandas DataFrame"
         )
     if hasattr(given, "columns") and hasattr(given, "reset_index"):
@@ -50,7 +51,9 @@ def _table(role: str, given: Any) -> Table:
         return f"{role}, row {row}, column {titles[places[field]]!r}"
 
     columns = {field: Column.of(field, cells[place]) for field, place in places.items()}
-    return Table(kind, role, columns, locate).without_empty_rows()
+    return Table(
+        kind, role, columns, locate, headers.in_percent(titles, places)
+    ).without_empty_rows()
 
 
 def _check_shapes(role: str, columns: dict[str, Any]) -> None:
@@ -59,7 +62,7 @@ def _check_shapes(role: str, columns: dict[str, Any]) -> None:
         where = f"{role}, column {title!r}"
         listed = isinstance(column, Sized) and not isinstance(column, str | bytes | Mapping | Set)
         if not listed or getattr(column, "ndim", 1) != 1:
-            raise FormatError(f"{where}: found a {type(column).__name__}, expected a list of cells")
+            raise FormatError(f"{where}: found {type_of(column)}, expected a list of cells")
         if len(column) != len(columns[first]):
             raise FormatError(
                 f"{where}: found {len(column)} cells, "

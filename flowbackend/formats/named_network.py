@@ -23,6 +23,8 @@ _UNKNOWN, _AMBIGUOUS = -1, -2
 def build_problem(
     arcs: Table, nodes: Table | None = None, relations: Table | None = None
 ) -> Problem:
+    if not len(arcs):
+        warn(f"{arcs.origin}: there is no row below the header, so the model has no arcs")
     ends = _ends_as_named(arcs) if nodes is None else _ends_as_listed(arcs, nodes)
     row_names = ends.nodes.where(ends.inside)
     column_names = _arc_names(arcs, ends)

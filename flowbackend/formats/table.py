@@ -90,14 +90,16 @@ class Column:
 class Table:
     """`locate` words the place of a row's cell in a field, for messages.
 
-    `decimal` is the decimal mark, if the user gave it. `likely_decimal` is the mark that the way
-    in which the table is stored suggests.
+    `in_percent` has the fractions whose headers speak of percent. `decimal` is the decimal mark,
+    if the user gave it. `likely_decimal` is the mark that the way in which the table is stored
+    suggests.
     """
 
     kind: Kind
     origin: str
     columns: Mapping[str, Column]
     locate: Callable[[int, str], str]
+    in_percent: frozenset[str]
     decimal: str | None = None
     likely_decimal: str = "."
 
@@ -142,7 +144,20 @@ class Table:
             "a finite number" if no_limit is None else f"a number, or {no_limit} for no limit"
         )
         self.require(field, np.isfinite(values) | (values == no_limit), expected)
+        if field in self.in_percent:
+            self._require_percent_signs(field, values)
         return values
+
+    def _require_percent_signs(self, field: str, values: Floats) -> None:
+        """A spreadsheet stores 90% as 0.9, so such a header does not tell what a number means."""
+        column = self.columns[field]
+        has_sign = np.array(["%" in spelling for spelling in column.spellings], bool)
+        self.require(
+            field,
+            (abs(values) <= 1) | has_sign[column.codes],
+            "a fraction such as 0.9, or a number with its sign such as 90%; "
+            "if it is a fraction above 1, take the percent out of the header",
+        )
 
     def _spelled_numbers(self, field: str) -> Floats:
         """Most spellings mean one thing only. For 1,234 and 1.234 the rest of the table decides."""

@@ -147,5 +147,9 @@ def _read_sheet(
                 )
     numbers, rows = list(filled), filled.values()
     columns = {f: Column.of(f, [row[place] for row in rows]) for place, f in enumerate(places)}
-    table = Table(kind, origin, columns, lambda row, field: cell_name(numbers[row], field), decimal)
-    return table.without_empty_rows()
+
+    def locate(row: int, field: str) -> str:
+        return cell_name(numbers[row], field)
+
+    in_percent = headers.in_percent(sheet.header, places)
+    return Table(kind, origin, columns, locate, in_percent, decimal).without_empty_rows()

@@ -161,12 +161,41 @@ def test_spellings_of_one_node_are_joined_aloud_unless_both_are_listed():
     ("text", "warning"),
     [
         ("from,to,cost,capcity\nSOURCE,a,1,5", "'capcity' is ignored; is it meant as 'capacity'"),
+        ("from,to,cost,Max release\nSOURCE,a,1,5", "'Max release' is ignored; .* as 'upper'"),
+        ("from,to,cost,min_m3s\nSOURCE,a,1,5", "'min_m3s' is ignored; .* as 'lower'"),
+        ("from,to,cost,Loss (%)\nSOURCE,a,1,5", "as 'gain', the share that arrives"),
         ("from,to,cost\na,b,1", "there is no table of nodes"),
+        ("i,j,k,cost,amplitude,lower_bound,upper_bound\n", "no row below the header"),
     ],
 )
 def test_what_may_be_a_slip_is_warned_of(tmp_path, text, warning):
     with pytest.warns(fb.FlowbackendWarning, match=warning):
         read_text(tmp_path, "a.csv", text)
+
+
+def test_an_ignored_column_is_warned_of_only_if_its_field_is_missing():
+    arcs = {"from": ["a"], "to": ["b"], "cost": [1], "owner name": ["x"], "terminal": ["y"]}
+    nodes = {"node": ["a", "b"], "inflow": [1, 0], "demand": [0, 1]}
+    with pytest.warns(fb.FlowbackendWarning, match="'inflow' is ignored; is it meant as 'supply'"):
+        from_tables(arcs, nodes)
+    assert from_tables(arcs, nodes | {"supply": [2, 0]}).row_lower.tolist() == [2, -1]
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx", None])
+def test_a_bare_90_under_a_header_in_percent_is_no_gain_of_90(tmp_path, suffix):
+    def gains(header, cells):
+        arcs = pd.DataFrame({"from": "SOURCE", "to": "a", "cost": 1, header: cells})
+        if suffix is None:
+            return (-from_tables(arcs).matrix.data).tolist()
+        path = tmp_path / f"a{suffix}"
+        (arcs.to_csv if suffix == ".csv" else arcs.to_excel)(path, index=False)
+        return (-fb.read(path).matrix.data).tolist()
+
+    assert gains("Efficiency (%)", [0.9, "90%", "120%", None]) == [0.9, 0.9, 1.2, 1]
+    assert gains("Efficiency", [90]) == [90]
+    for header in "Efficiency (%)", "gain %", "gain [percent]":
+        with pytest.raises(fb.FormatError, match=r"found '?90'?, expected a fraction"):
+            gains(header, [1, 90])
 
 
 @pytest.mark.parametrize(
