@@ -15,10 +15,9 @@ from flowbackend.methods.memory import Memory
 from flowbackend.model.arrays import Positions
 from flowbackend.model.basis import Basis
 from flowbackend.model.budget import Budget
-from flowbackend.model.errors import ModelError
 from flowbackend.model.log import log_end, log_start
 from flowbackend.model.options import POLYNOMIAL_METHODS, Options, general_method, parse_options
-from flowbackend.model.problem import Problem
+from flowbackend.model.problem import Problem, checked_problem
 from flowbackend.model.solution import Solution, Status
 from flowbackend.model.structure import Structure
 from flowbackend.verify import has_crossed_bounds, with_known_point
@@ -43,7 +42,7 @@ def solve(problem: Problem, basis: Basis | None = None, **options: Any) -> Solut
 
 def analyze(problem: Problem, **options: Any) -> Structure:
     """Find the network in the problem, without solving it."""
-    return structure_of(_checked(problem), parse_options(options))
+    return structure_of(checked_problem(problem), parse_options(options))
 
 
 class Solver:
@@ -64,7 +63,7 @@ class Solver:
     def solve(self, problem: Problem, basis: Basis | None = None, **options: Any) -> Solution:
         """`basis` replaces the remembered one, and `options` hold for this call alone."""
         chosen = parse_options(vars(self._options) | options) if options else self._options
-        problem, budget = _checked(problem), Budget(chosen)
+        problem, budget = checked_problem(problem), Budget(chosen)
         try:
             with self._turn:
                 # The wait for its turn is no part of a solve's time.
@@ -121,9 +120,3 @@ def _solve_relaxation(
 def _has_integers(problem: Problem, options: Options) -> bool:
     flags = None if options.relax_integers else problem.integer
     return flags is not None and bool(flags.any())
-
-
-def _checked(problem: object) -> Problem:
-    if not isinstance(problem, Problem):
-        raise ModelError(f"expected a Problem, not a {type(problem).__name__}")
-    return problem

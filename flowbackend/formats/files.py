@@ -14,6 +14,7 @@ from flowbackend.formats.source import Source, open_source
 from flowbackend.formats.table_files import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, TableFiles, suffix_of
 from flowbackend.model.errors import FormatError, ModelError, OptionError
 from flowbackend.model.problem import Problem
+from flowbackend.model.wording import type_of
 
 READ_FORMATS = ("mps", "lp", "dimacs", "csv", "xlsx", "nl")
 WRITE_FORMATS = ("mps", "fixed-mps", "lp")
@@ -76,7 +77,7 @@ def write(problem: Problem, path: str | os.PathLike[str], *, format: str | None 
     The file is written whole or not at all.
     """
     if not isinstance(problem, Problem):
-        raise ModelError(f"write takes a Problem and then a path, not a {type(problem).__name__}")
+        raise ModelError(f"write takes a Problem and then a path, not {type_of(problem)}")
     path = _as_path("path", path)
     _check_choice("format", format, WRITE_FORMATS)
     format = format or _FORMAT_OF_SUFFIX.get(suffix_of(path))

@@ -20,6 +20,7 @@ from flowbackend.model.errors import FlowbackendWarning, FormatError, ModelError
 from flowbackend.model.input import open_chunks
 from flowbackend.model.output import write_whole
 from flowbackend.model.problem import Problem, _names
+from flowbackend.model.wording import dimensions, type_of
 
 AT_LOWER, BASIC, AT_UPPER, AT_ZERO = range(4)
 NO_BASIS: Positions = frozen(np.zeros(0, np.int8))
@@ -98,7 +99,7 @@ class Basis:
 
     def __repr__(self) -> str:
         basic = np.count_nonzero(self.columns == BASIC)
-        return f"<Basis: {len(self.rows)} rows, {len(self.columns)} columns, {basic} of them basic>"
+        return f"<Basis: {dimensions(len(self.rows), len(self.columns))}, {basic} of them basic>"
 
 
 def basis_of(problem: Problem, positions: Positions) -> Basis:
@@ -120,7 +121,7 @@ def fit_basis(basis: Basis, problem: Problem, *, given: bool) -> Positions:
     A basis that the user has `given` is never dropped or repaired in silence.
     """
     if not isinstance(basis, Basis):
-        raise ModelError(f"basis must be a Basis, not a {type(basis).__name__}")
+        raise ModelError(f"basis must be a Basis, not {type_of(basis)}")
     columns = _fitted(basis.columns, basis.column_names, problem.column_names, len(problem.cost))
     rows = _fitted(basis.rows, basis.row_names, problem.row_names, len(problem.row_lower))
     if columns is basis.columns and rows is basis.rows:

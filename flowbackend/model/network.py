@@ -50,7 +50,7 @@ def network(
     heads = _numbers("head", vector("head", head, arcs, "arc"), "arc", "node", -1, nodes)
     gains = vector("gain", gain, arcs, "arc")
 
-    related = list(relations)
+    related = list(relations) if isinstance(relations, Iterable) else [relations]
     for relation in related:
         if not isinstance(relation, Relation):
             raise ModelError(f"relations must hold Relation objects, not {relation!r}")

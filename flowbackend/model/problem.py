@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, MutableSequence, Sequence
+from collections.abc import Iterable, Mapping, MutableSequence, Sequence
 from contextlib import suppress
 from typing import Any, NoReturn
 
@@ -23,6 +23,7 @@ from flowbackend.model.arrays import (
     vector,
 )
 from flowbackend.model.errors import ModelError
+from flowbackend.model.wording import counted, dimensions, plugin_advice, type_of
 
 # Rows and columns are numbered together, twice over, in 32 bits.
 MOST_VARIABLES = 500_000_000
@@ -112,6 +113,8 @@ class Problem:
         for item, size in sizes.items():
             if (name := f"{item}_names") in given:
                 state[name] = _names(name, given[name], size, item)
+        for name in given.keys() & {*_VECTORS, "integer"}:
+            self._check_labels(name, given[name])
         if "matrix" in given:
             state["_matrix"] = self._checked_matrix(matrix)
             state["matrix"] = to_scipy(self._matrix)
@@ -132,6 +135,20 @@ class Problem:
         if "integer" in given:
             state["integer"] = _flags(given["integer"], sizes["column"])
         state["_program"] = self._checked_program()
+
+    def _check_labels(self, name: str, given: Any) -> None:
+        """Numbers go by position, so refuse a dict or a pandas Series whose labels disagree."""
+        if not hasattr(given, "keys"):
+            return
+        item = "row" if name.startswith("row") else "column"
+        if isinstance(given, Mapping):
+            raise ModelError(f"{name} must list a number for each {item} in order, not map them")
+        labels, names = list(given.keys()), list(getattr(self, f"{item}_names") or ())
+        if labels != names and len(labels) == len(names) and set(labels) == set(names):
+            raise ModelError(
+                f"{name} is labelled with the {item}s' names in another order; "
+                f"numbers go by position, so put it in the order of {item}_names"
+            )
 
     def _checked_program(self) -> _native.Program:
         vectors, offset = self._vectors, self.offset
@@ -192,9 +209,17 @@ class Problem:
         raise AttributeError("a Problem never changes")
 
     def __repr__(self) -> str:
-        rows, columns = self.matrix.shape
         sense = "maximize" if self.maximize else "minimize"
-        return f"<Problem: {sense}, {rows} rows, {columns} columns, {self.matrix.nnz} nonzeros>"
+        entries = counted(self.matrix.nnz, "nonzero")
+        return f"<Problem: {sense}, {dimensions(*self.matrix.shape)}, {entries}>"
+
+
+def checked_problem(given: object) -> Problem:
+    if not isinstance(given, Problem):
+        raise ModelError(
+            f"expected a Problem, not {type_of(given)}{plugin_advice(given, 'problem')}"
+        )
+    return given
 
 
 def _as_columns(given: Any, cost: ArrayLike) -> sparse.csc_array[np.float64]:
@@ -237,6 +262,8 @@ def _names(name: str, given: Iterable[str] | None, size: int, item: str) -> Sequ
         return None
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise ModelError(f"{name} must list a name for each {item}, not be {given!r}")
+    if isinstance(given, set | frozenset):
+        raise ModelError(f"{name} must list the names in order, and a set has none")
     # A sequence of the caller's own kind may make its names on demand, so it is kept as it is.
     on_demand = isinstance(given, Sequence) and not isinstance(
         given, MutableSequence | tuple | range

@@ -9,9 +9,11 @@ from functools import cached_property
 
 from flowbackend.model.arrays import Floats
 from flowbackend.model.basis import Basis
+from flowbackend.model.errors import ModelError
 from flowbackend.model.problem import Problem
 from flowbackend.model.structure import Structure
 from flowbackend.model.trace import Trace
+from flowbackend.model.wording import counted, plugin_advice, type_of
 
 
 class Status(StrEnum):
@@ -74,5 +76,14 @@ class Solution:
 
     def __repr__(self) -> str:
         objective = "" if self.objective is None else f", objective {self.objective:.12g}"
-        work = f"{self.iterations} pivots of {self.method}" if self.method else "no pivots"
+        work = (
+            f"{counted(self.iterations, 'pivot')} of {self.method}" if self.method else "no pivots"
+        )
         return f"<Solution: {self.status}{objective}, {work}, {self.seconds:.3g} s>"
+
+
+def checked_solution(given: object) -> Solution:
+    if not isinstance(given, Solution):
+        advice = plugin_advice(given, "solution")
+        raise ModelError(f"expected a Solution, from solve, not {type_of(given)}{advice}")
+    return given

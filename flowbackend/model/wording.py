@@ -24,6 +24,23 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def dimensions(rows: int, columns: int) -> str:
+    return f"{counted(rows, 'row')}, {counted(columns, 'column')}"
+
+
+def type_of(given: object) -> str:
+    """With its article: "a list", "an int"."""
+    name = type(given).__name__
+    return f"{'an' if name.lower().startswith((*'aeiou', 'lp', 'nd')) else 'a'} {name}"
+
+
+def plugin_advice(given: object, function: str) -> str:
+    """The end of a message, if `given` is Pyomo's or PuLP's and its plugin can convert it."""
+    packages = {kind.__module__.partition(".")[0] for kind in type(given).__mro__}
+    host = next(iter(packages & {"pyomo", "pulp"}), None)
+    return f"; flowbackend_{host}.{function}(model) gives one" if host else ""
+
+
 def some(shown: Sequence[str], total: int, separator: str = ", ") -> str:
     others = total - len(shown)
     return separator.join(shown) + (f" and {others:,} more" if others else "")

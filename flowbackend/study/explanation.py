@@ -9,8 +9,8 @@ from functools import cached_property
 from typing import Any
 
 from flowbackend.model.arrays import Floats
-from flowbackend.model.errors import ModelError, OptionError
-from flowbackend.model.solution import Solution, Status
+from flowbackend.model.errors import OptionError
+from flowbackend.model.solution import Solution, Status, checked_solution
 from flowbackend.model.wording import aligned, counted, number, some
 from flowbackend.study.conflicts.arrows import Arrows, arrows_of
 from flowbackend.study.conflicts.bottlenecks import (
@@ -52,8 +52,7 @@ def explain(
     a dict by name or number; `inf` forbids a change. At most `most` conflicts are sought, or
     relation sets solved again. `options` go to those solves, which share `time_limit`.
     """
-    if not isinstance(solution, Solution):
-        raise ModelError(f"expected a Solution, from solve, not a {type(solution).__name__}")
+    checked_solution(solution)
     if isinstance(most, bool) or not isinstance(most, int) or most < 1:
         raise OptionError(f"most must be a whole number, 1 or more, not {most!r}")
     limits = Limits(solution.problem)

@@ -10,7 +10,8 @@ from scipy import sparse
 
 from flowbackend.model.arrays import Flags, Floats, Indices, frozen
 from flowbackend.model.errors import ModelError
-from flowbackend.model.solution import Solution, Status
+from flowbackend.model.solution import Solution, Status, checked_solution
+from flowbackend.model.wording import dimensions
 from flowbackend.solver import solve
 from flowbackend.study.optimum import Optimum
 from flowbackend.study.selection import Key, axes
@@ -56,7 +57,7 @@ class Sensitivity:
         return "\n".join(lines)
 
     def __repr__(self) -> str:
-        return f"<Sensitivity: {len(self.rows)} rows, {len(self.columns)} columns>"
+        return f"<Sensitivity: {dimensions(len(self.rows), len(self.columns))}>"
 
 
 def sensitivity(
@@ -102,8 +103,7 @@ def sensitivity(
 
 def _factored(solution: Solution) -> tuple[Solution, Optimum]:
     """The solution with its basis. Where that does not give it back, an optimum whose does."""
-    if not isinstance(solution, Solution):
-        raise ModelError(f"expected a Solution, not a {type(solution).__name__}")
+    checked_solution(solution)
     if solution.status != Status.optimal:
         raise ModelError(f"only an optimum has ranges, and the status is {solution.status}")
     if solution.duals is not None and solution.basis and (optimum := Optimum(solution)).matches:

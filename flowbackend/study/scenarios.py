@@ -17,6 +17,7 @@ from flowbackend.model.errors import FlowbackendError, ModelError, OptionError
 from flowbackend.model.options import Options, parse_options
 from flowbackend.model.problem import Problem
 from flowbackend.model.solution import Solution, Status
+from flowbackend.model.wording import type_of
 from flowbackend.solver import solve
 from flowbackend.study.selection import Axis, axes
 from flowbackend.study.sweeps.batches import Pool, Queue
@@ -114,9 +115,9 @@ def sweep(
     """
     chosen, axis = parse_options(options), axes(problem)
     if isinstance(scenarios, str) or not isinstance(scenarios, Iterable):
-        raise ModelError(f"scenarios must be iterable, not a {type(scenarios).__name__}")
+        raise ModelError(f"scenarios must be iterable, not {type_of(scenarios)}")
     if collect is not None and not callable(collect):
-        raise ModelError(f"collect must be a function, not a {type(collect).__name__}")
+        raise ModelError(f"collect must be a function, not {type_of(collect)}")
     open_pool = _opener(executor, chosen.threads)
     named = scenarios.items() if isinstance(scenarios, Mapping) else enumerate(scenarios)
 
@@ -144,8 +145,7 @@ def _opener(executor: Any, threads: int) -> Callable[[Job], Pool]:
 
         return partial(Cluster, *client_of(executor))
     if not isinstance(executor, Executor):
-        kind = type(executor).__name__
-        raise OptionError(f"executor must be an Executor or a Dask Client, not a {kind}")
+        raise OptionError(f"executor must be an Executor or a Dask Client, not {type_of(executor)}")
     return partial(Processes, executor)
 
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from flowbackend.model.arrays import Floats, Indices, as_floats, vector
 from flowbackend.model.errors import ModelError
-from flowbackend.model.problem import Problem
+from flowbackend.model.problem import Problem, checked_problem
 
 Key: TypeAlias = int | str
 # A number for each row or column, one number for all, or numbers for a few by their keys.
@@ -84,7 +84,6 @@ class Axis:
 
 def axes(problem: Problem) -> dict[str, Axis]:
     """The axis of each vector that a study can change. `rhs` is both bounds of a row at once."""
-    if not isinstance(problem, Problem):
-        raise ModelError(f"expected a Problem, not a {type(problem).__name__}")
+    checked_problem(problem)
     rows = dict.fromkeys(("rhs", "row_lower", "row_upper"), Axis(problem, "row"))
     return rows | dict.fromkeys(("cost", "lower", "upper"), Axis(problem, "column"))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -61,8 +61,9 @@ def sensitivity(
 ) -> Ranges:
     """Range the last answer's costs and right-hand sides; by default, all of them.
 
-    `variables` and `constraints` are lists, dicts or indexed components. `balance` is the
-    constraint of a node that gives up whatever supply another gains, as in a closed network.
+    `variables` and `constraints` are lists, dicts or indexed components, which may nest.
+    `balance` is the constraint of a node that gives up whatever supply another gains, as in a
+    closed network.
     """
     outcome = last_outcome(source)
     reading = outcome.reading
@@ -77,15 +78,31 @@ def sensitivity(
 
 def _chosen(components: Components, chosen: Any) -> list[int] | None:
     """In order. Members that took no part in the solve are passed over."""
-    if chosen is None:
-        return None
-    places = map(components.place, chosen.values() if hasattr(chosen, "values") else chosen)
-    return sorted({place for place in places if place is not None})
+    return None if chosen is None else sorted(set(_places_within(components, chosen)))
+
+
+def _places_within(components: Components, chosen: Any) -> Iterator[int]:
+    if isinstance(chosen, str) or components.place(chosen) is not None:
+        yield _place(components, chosen)
+        return
+    members = chosen.values() if _has_members(chosen) else chosen
+    for member in members if isinstance(members, Iterable) else ():
+        # A scalar component of Pyomo's is its own only member.
+        if member is not chosen:
+            yield from _places_within(components, member)
+
+
+def _has_members(component: Any) -> bool:
+    return callable(getattr(type(component), "values", None))
 
 
 def _place(components: Components, component: Any) -> int:
+    if isinstance(component, str):
+        raise fb.ModelError(f"give the {components.kind} itself, and not its name {component!r}")
     if (place := components.place(component)) is None:
         name = getattr(component, "name", repr(component))
+        if next(_places_within(components, component), None) is not None:
+            raise fb.ModelError(f"{name} holds several {components.kind}s: give one, by its index")
         raise fb.ModelError(f"{name} is no {components.kind} of the model that was solved")
     return place
 

@@ -4,6 +4,7 @@ import logging
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import sparse
 
@@ -133,6 +134,14 @@ def test_an_integer_between_two_whole_numbers():
 def test_a_miss_that_is_small_beside_the_amounts_is_still_shown():
     (cut,) = explained(town(supply=[5e6 + 4, 0, 0, -5e6 - 4], upper=[9e6, 9e6, 2e6, 3e6])).conflicts
     assert "needs 5,000,004; at most 5,000,000" in cut.headline
+
+
+def test_a_series_of_weights_goes_by_its_labels():
+    weights = pd.Series([1, 5, 1, 1], ARCS[::-1])
+    (change,) = explained(town(), upper_weights=weights).repair.changes
+    assert change.name == "south->town"
+    (change,) = explained(town(), upper_weights=pd.Series({"south->town": 5})).repair.changes
+    assert change.name == "north->town"
 
 
 def test_weights_steer_the_repair():

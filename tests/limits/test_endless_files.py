@@ -106,4 +106,4 @@ def test_a_workbook_needs_memory_only_for_what_it_holds(tmp_path):
     workbook(tmp_path / "bomb.xlsx", end, b" " * (30 << 20) + end)
     workbook(tmp_path / "tall.xlsx", end, b'<row r="1000000000000"/>' + end)
     refusal, model = printed_by(read_under_a_cap, "bomb.xlsx", "tall.xlsx", folder=tmp_path)
-    assert EXPANDS in refusal and "1 columns" in model
+    assert EXPANDS in refusal and "1 column," in model

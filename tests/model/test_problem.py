@@ -1,6 +1,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import sparse
 
@@ -34,6 +35,9 @@ GOOD = {
         ({"integer": [0, 2]}, "integer must hold True or False"),
         ({"row_names": ["a", "b"]}, "2 names, but the model has 1 row"),
         ({"column_names": "ab"}, "must list a name for each column"),
+        ({"column_names": {"pipe", "canal"}}, "a set has none"),
+        ({"cost": {"pipe": 1}}, "cost must list a number for each column in order"),
+        ({"upper": pd.Series({"canal": 1, "pipe": 2})}, "columns' names in another order"),
     ],
 )
 def test_bad_input_is_named(change, message):
@@ -61,6 +65,16 @@ def test_a_malformed_matrix_is_refused(kind, part, numbers):
     setattr(matrix, part, np.array(numbers))
     with pytest.raises(fb.ModelError, match="malformed"):
         fb.Problem(1, matrix)
+
+
+@pytest.mark.parametrize("labels", [["pipe", "canal"], [7, 3]])
+def test_a_series_goes_by_position(labels):
+    assert fb.Problem(**GOOD).replace(cost=pd.Series([3, 4], labels)).cost.tolist() == [3, 4]
+
+
+def test_a_lone_relation_needs_no_list():
+    problem = fb.network([0, 0], [1, 1], 1, [3, -3], relations=fb.Relation(1, 0, factor=2))
+    assert fb.solve(problem).values.tolist() == [1, 2]
 
 
 def test_coordinates_changed_after_scipy_checked_them_are_refused():

@@ -113,6 +113,29 @@ def test_ranging_a_part_of_a_model():
         whole.rhs_range(model.balance[3])
 
 
+def test_the_part_to_range_may_be_nested_or_sliced_but_not_named():
+    model = inventory()
+    model.unused = pyo.Var()
+    pivots(model)
+    ranges = flowbackend_pyomo.sensitivity(
+        model,
+        variables=[model.buy, {"a": [model.stock[2]]}, model.unused],
+        constraints=model.balance[:],
+    )
+    assert (len(ranges.table.columns), len(ranges.table.rows)) == (STEPS + 1, STEPS)
+    with pytest.raises(fb.ModelError, match="balance holds several constraints"):
+        ranges.slope(model.balance)
+    with pytest.raises(fb.ModelError, match="the variable itself, and not its name 'buy'"):
+        flowbackend_pyomo.sensitivity(model, variables=["buy"])
+
+
+def test_the_native_api_points_a_hosts_model_to_its_plugin():
+    with pytest.raises(fb.ModelError, match=r"a ConcreteModel; flowbackend_pyomo.problem\(model"):
+        fb.sweep(inventory(), [])
+    with pytest.raises(fb.ModelError, match=r"an LpProblem; flowbackend_pulp.solution\(model"):
+        fb.explain(pulp.LpProblem())
+
+
 def test_pulp_ranges_on_a_closed_network():
     lp = pulp.LpProblem()
     cheap, dear = lp.add_variable("cheap", 0, 4), lp.add_variable("dear", 0, 5)
@@ -124,6 +147,8 @@ def test_pulp_ranges_on_a_closed_network():
     assert flowbackend_pulp.sensitivity(lp).rhs_range(source) == (6, 6)
     ranges = flowbackend_pulp.sensitivity(lp, balance=sink)
     assert (ranges.rhs_range(source), ranges.slope(source)) == ((4, 9), 3)
+    part = flowbackend_pulp.sensitivity(lp, variables={"a": {"b": dear}}, constraints=sink)
+    assert (part.table.columns.tolist(), part.table.rows.tolist()) == ([1], [1])
     assert ranges.cost_range(cheap) == (-math.inf, 3) and not ranges.other_optima
     with pytest.raises(fb.ModelError, match="source is no variable"):
         ranges.cost_range(source)

@@ -92,7 +92,7 @@ def test_a_bad_scenario_spoils_only_itself():
         "has 5 columns": {"upper": [1, 2]},
         "by (row, column)": {"matrix": {0: 1}},
         "no single right-hand side": {"row_lower": {0: 1}, "rhs": {0: 5}},
-        "not a int": 7,
+        "not an int": 7,
     }
     *failed, last = fb.sweep(valley(), bad | {"fine": {}})
     for outcome in failed:

@@ -107,7 +107,7 @@ def _overwrite(weights: Floats, name: str, given: Weights, item: str, problem: P
         return
     size = weights.shape[1]
     name_of = problem.row_name if item == "row" else problem.column_name
-    if isinstance(given, Mapping):
+    if hasattr(given, "items"):
         places: dict[object, list[int]] = {}
         for place in range(size):
             places.setdefault(name_of(place), []).append(place)

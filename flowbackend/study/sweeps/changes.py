@@ -13,6 +13,7 @@ from scipy import sparse
 from flowbackend.model.arrays import Floats, Indices, vector
 from flowbackend.model.errors import ModelError
 from flowbackend.model.problem import Problem
+from flowbackend.model.wording import type_of
 from flowbackend.study.selection import Axis, Entries
 
 
@@ -40,7 +41,7 @@ class Changes:
 def changes_of(scenario: object, axes: dict[str, Axis]) -> Changes:
     """It copies what it keeps, so a generator may fill the same arrays again."""
     if not isinstance(scenario, Mapping):
-        raise ModelError(f"a scenario is a mapping of changes, not a {type(scenario).__name__}")
+        raise ModelError(f"a scenario is a mapping of changes, not {type_of(scenario)}")
     vectors, coefficients, others = {}, None, {}
     for name, given in scenario.items():
         if name in axes:

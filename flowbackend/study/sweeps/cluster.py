@@ -15,6 +15,7 @@ from distributed import Client, WorkerPlugin, get_worker
 from distributed.protocol.pickle import dumps
 
 from flowbackend.model.errors import OptionError
+from flowbackend.model.wording import type_of
 from flowbackend.study.sweeps.batches import Pending
 from flowbackend.study.sweeps.jobs import Job, Report, Task
 
@@ -27,7 +28,7 @@ def client_of(executor: Any) -> tuple[Any, dict[str, Any]]:
     """The client, and what `client.get_executor(workers=..., resources=...)` asks of each task."""
     client = getattr(executor, "_client", executor)
     if not isinstance(client, Client):
-        raise OptionError(f"executor must be a Dask Client, not a {type(executor).__name__}")
+        raise OptionError(f"executor must be a Dask Client, not {type_of(executor)}")
     if client.asynchronous:
         raise OptionError("a sweep waits for results, so its Dask Client cannot be asynchronous")
     return client, {} if client is executor else getattr(executor, "_kwargs", {})
