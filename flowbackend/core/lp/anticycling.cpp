@@ -143,8 +143,8 @@ void Anticycling::take_reference(bool of_basic) {
         return;
     }
     for (Index variable = 0; variable < tableau_.program.variables(); ++variable) {
-        const int direction = tableau_.direction[variable];
-        if (std::abs(direction) == 1) reference_.push_back({variable, 1.0 * direction});
+        const double direction = tableau_.direction[variable];
+        if (std::abs(direction) == 1) reference_.push_back({variable, direction});
     }
 }
 

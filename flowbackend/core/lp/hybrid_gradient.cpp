@@ -175,6 +175,7 @@ std::vector<Index> HybridGradient::load_rows() {
 
 void HybridGradient::load_movers(const std::vector<Index>& place_of_row) {
     std::vector<Index> room;
+    room.reserve(movers_.size());
     for (const Index column : movers_) room.push_back(program_.matrix.length(column));
     by_columns_.reset(room);
     primal_.resize(count(movers_));

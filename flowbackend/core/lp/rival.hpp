@@ -31,7 +31,7 @@ class Rival {
 
     bool has_won() const { return estimate_.has_value(); }
     // The estimate with which it has won. It does not run again.
-    Estimate retire() { return *std::exchange(estimate_, std::nullopt); }
+    std::optional<Estimate> retire() { return std::exchange(estimate_, std::nullopt); }
 
   private:
     void take_turn();

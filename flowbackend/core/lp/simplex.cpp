@@ -48,7 +48,7 @@ class Solver {
             const std::int64_t before = run_.answer.iterations;
             Outcome outcome = method == Method::dual ? run_dual(run_, turn == 0) : run_primal(run_);
             if (outcome == Outcome::overtaken) {
-                cross_over(run_, run_.rival.retire());
+                if (auto estimate = run_.rival.retire()) cross_over(run_, std::move(*estimate));
                 method = Method::primal;
                 outcome = run_primal(run_);
             }
