@@ -56,9 +56,17 @@ def test_ways_to_write_a_bound(tmp_path, text, lower, upper):
 
 def test_names_may_look_like_keywords(tmp_path):
     rest = "end: max +\nbin >= 1\nst + flow[a,-1] <= 2\nBounds\nbin <= 4\ngen free"
-    problem = small(tmp_path, rest, objective="bounds: inflow")
+    problem = small(tmp_path, rest, objective="bounds: inflow + gen")
     assert problem.row_names == ("end", "r1")
-    assert problem.column_names == ("inflow", "max", "bin", "st", "flow[a,-1]", "gen")
+    assert problem.column_names == ("inflow", "gen", "max", "bin", "st", "flow[a,-1]")
+
+
+@pytest.mark.parametrize("rest", ["Bounds\nX <= 3", "Generals\nX", "Binaries\nX"])
+def test_a_name_first_met_after_the_constraints_is_a_new_column_and_warns(tmp_path, rest):
+    with pytest.warns(fb.FlowbackendWarning, match="line 5: .*'X' is not in the objective"):
+        problem = small(tmp_path, rest)
+    assert problem.column_names == ("x", "y", "X")
+    assert problem.upper[0] == inf
 
 
 def test_a_negative_upper_bound_keeps_the_lower_bound_and_warns(tmp_path):

@@ -75,7 +75,7 @@ class LpReader {
                 lines_.refuse("the section " + shown(heading) + " is not empty, and flowbackend " +
                               "takes only linear rows and continuous or integer columns");
             } else {
-                const Index column = read_variable();
+                const Index column = read_variable(Mention::later);
                 model_.integer[column] = 1;
                 if (section == LpSection::binaries) binaries_.push_back(column);
             }
@@ -141,9 +141,16 @@ class LpReader {
         return sign * token_->value;
     }
 
-    Index read_variable() {
+    enum class Mention : std::uint8_t { any, later };
+
+    // A slip in a later mention would leave the real variable without its bound.
+    Index read_variable(Mention mention = Mention::any) {
         if (token_->kind != Kind::name) fail("a variable's name");
-        const Index column = model_.column(token_->text);
+        const Index known = count(model_.cost), column = model_.column(token_->text);
+        if (mention == Mention::later && column == known) {
+            lines_.warn("unused", "the variable " + shown(token_->text) +
+                                      " is not in the objective or in any constraint above");
+        }
         token_.advance();
         return column;
     }
@@ -231,7 +238,7 @@ class LpReader {
             limit(limits, mirrored(read_comparison("<=, >= or =")), number);
         }
         const bool has_limit = limits.lower || limits.upper;
-        const Index column = read_variable();
+        const Index column = read_variable(Mention::later);
         if (!has_limit && token_->kind == Kind::name && is_word(token_->text, "free")) {
             limits = {-infinity, infinity};
             token_.advance();
