@@ -77,6 +77,13 @@ def test_infeasibility_needs_its_ray():
         assert judge(problem, "infeasible", ray=ray).status == "numerical_trouble"
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("entry", [np.inf, np.nan])
+def test_a_ray_that_is_not_finite_proves_nothing(entry):
+    short = fb.Problem([1], [[1]], row_lower=2, upper=1)
+    assert judge(short, "infeasible", ray=[entry]).status == "numerical_trouble"
+
+
 def test_unboundedness_needs_its_ray_and_a_feasible_point():
     earning = PROBLEM.replace(maximize=True)
     assert judge(earning, "unbounded", values=[3, 1], ray=[0, 1]).status == "unbounded"

@@ -98,6 +98,8 @@ def _proof(
 ) -> dict[str, Any] | None:
     """The ray, with as little of it dropped as noise as makes it a proof."""
     largest = np.abs(ray).max(initial=0)
+    if not np.isfinite(largest):
+        return None
     for level in _NOISE_LEVELS:
         cleaned = np.where(np.abs(ray) > level * largest, ray, 0.0)
         if proves(program, cleaned):
