@@ -18,6 +18,9 @@ constexpr double shrink = 8;
 constexpr double last_share = 4e-3;
 // A round keeps the arcs whose reduced cost is within this many of the last round's ε.
 constexpr double width_in_epsilons = 4;
+// A node that has risen this many ε is in a pocket with a distant exit. Climbing out could use up
+// all the work between two updates, so it waits for the next, which lifts all pockets at once.
+constexpr double most_rise = 32;
 
 // One direction of an arc. It is admissible when toll + potential[to] lies below the potential of
 // the node that it leaves. A toll is the cost, or infinite where there is no room: so a scan
@@ -41,6 +44,7 @@ class CostScaling {
           result_{std::vector<double>(network.arcs()), std::vector<double>(nodes_)},
           potential_(result_.potential),
           excess_(nodes_),
+          ceiling_(nodes_),
           current_(nodes_),
           queued_(nodes_) {
         residuals_ = large_vector<Residual>(2 * network.cost.size());
@@ -160,6 +164,7 @@ class CostScaling {
         for (std::int64_t next_update = scanned_; !next_wave_.empty();) {
             wave_.swap(next_wave_);
             next_wave_.clear();
+            const std::int64_t scanned_before = scanned_;
             for (const Index node : wave_) {
                 while (is_active(node)) {
                     if (scanned_ >= next_update) {
@@ -167,12 +172,16 @@ class CostScaling {
                             return false;
                         next_update = scanned_ + period;
                     }
+                    if (potential_[node] > ceiling_[node]) break;
                     if (!advance(node)) return false;
                     // A small excess can go round a wide admissible cycle with no relabelling.
                     ++scanned_;
                 }
                 queued_[node] = false;
+                activate(node);
             }
+            // Each wave also looks at the waiting nodes.
+            scanned_ = scanned_ == scanned_before ? next_update : scanned_ + count(wave_);
         }
         return true;
     }
@@ -284,6 +293,7 @@ class CostScaling {
         std::fill(buckets_.begin(), buckets_.begin() + highest + 1, none);
         for (Index node = 0; node < nodes_; ++node) {
             potential_[node] += epsilon_ * std::min(rank_[node], rank);
+            ceiling_[node] = potential_[node] + most_rise * epsilon_;
             current_[node] = start_[node];
         }
         return waiting == 0;
@@ -294,7 +304,7 @@ class CostScaling {
     const Index nodes_;
     RoughFlow result_;
     std::vector<double>& potential_;
-    std::vector<double> excess_;
+    std::vector<double> excess_, ceiling_;
     double epsilon_ = 0;
     // All supplies and wishes together, and an excess that is only their rounding.
     double reach_ = 0, negligible_ = 0;
