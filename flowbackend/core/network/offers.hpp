@@ -40,7 +40,7 @@ class Offers {
 
     std::vector<Offer> offers_;
     bool dantzig_;
-    Index block_, cursor_ = 0;
+    Index block_, runs_, stride_, run_ = 0;
     std::array<Leader, most_leaders + 1> leaders_{};  // By price; the last place is scratch.
     Index leader_count_ = 0;
     double bar_ = 0;  // The price that a new leader must beat.

@@ -72,7 +72,20 @@ class Tree {
     template <class Turn>
     void exchange(Index top, Index new_top, Index parent, Index apex, Link link, Turn turn) {
         const Index moved = nodes_[top].size;
-        cut(top, apex);
+        for (const auto& [first, change] :
+             {std::pair(nodes_[top].parent, -moved), {parent, moved}}) {
+            for (Index node = first; node != apex; node = nodes_[node].parent) {
+                nodes_[node].size += change;
+            }
+        }
+        move_subtree(top, new_top, parent, link, turn);
+    }
+
+    // The same, for a caller that mends the sizes above the old and the new parent itself.
+    template <class Turn>
+    void move_subtree(Index top, Index new_top, Index parent, Link link, Turn turn) {
+        const Index moved = nodes_[top].size;
+        cut(top);
         const Index end = rethread(top, new_top);
         for (Index node = new_top, above = parent, size = moved; above != top;) {
             const Node old = nodes_[node];
@@ -84,9 +97,6 @@ class Tree {
         }
         connect(end, next_[parent]);
         connect(parent, new_top);
-        for (Index node = parent; node != apex; node = nodes_[node].parent) {
-            nodes_[node].size += moved;
-        }
         replace_last(parent, parent, end);
     }
 
@@ -124,13 +134,10 @@ class Tree {
         }
     }
 
-    void cut(Index top, Index apex) {
+    void cut(Index top) {
         const Index before = previous_[top], end = last_[top];
         connect(before, next_[end]);
         replace_last(nodes_[top].parent, end, before);
-        for (Index node = nodes_[top].parent; node != apex; node = nodes_[node].parent) {
-            nodes_[node].size -= nodes_[top].size;
-        }
     }
 
     // The new preorder is the subtree of `new_top`, and then, for each node on the way up, what

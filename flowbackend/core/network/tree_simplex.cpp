@@ -26,7 +26,9 @@ struct Link {
 // The most flow that the entering arc's cycle takes, and the node whose arc then blocks it.
 struct Step {
     double amount;
-    Index apex;
+    // The cycle's nodes, from each end of the arc up to just below the apex. With these lists,
+    // later walks need not wait for each parent's address.
+    std::span<const Index> from_side, to_side;
     Index blocked = none;
     bool on_from_side = false;
 };
@@ -42,7 +44,9 @@ class TreeSimplex {
           tree_(network_.outside()),
           potential_(network_.outside() + 1),
           number_(network_.outside() + 1),
-          offers_(network_.arcs(), settings.dantzig_pricing) {
+          offers_(network_.arcs(), settings.dantzig_pricing),
+          from_path_(network_.outside()),
+          to_path_(network_.outside()) {
         std::iota(number_.begin(), number_.end(), 0);
         load(std::move(start));
     }
@@ -201,7 +205,7 @@ class TreeSimplex {
             const Offer offer = offer_of(arc, forward);
             const Step step = ratio_test(offer, std::abs(bound - flow_[arc]));
             if (step.amount == infinity) break;
-            if (step.amount > 0) push_flow(offer, step);
+            if (step.amount > 0) push_flow(step);
             const Index leaving = step.blocked == none ? arc : tree_[step.blocked].arc;
             if (step.blocked == none) {
                 rest(arc, bound);
@@ -247,30 +251,42 @@ class TreeSimplex {
     Step ratio_test(const Offer& offer, double room) {
         Index from = offer.from, to = offer.to, from_blocked = none, to_blocked = none;
         double from_room = infinity, to_room = infinity;
-        Index length = 0;
-        for (; from != to; ++length) {
+        Index *from_end = from_path_.data(), *to_end = to_path_.data();
+        while (from != to) {
             const auto &down = tree_[from], &up = tree_[to];
             if (down.size < up.size) {
                 if (down.down_room < from_room) from_room = down.down_room, from_blocked = from;
-                from = down.parent;
+                *from_end++ = std::exchange(from, down.parent);
             } else {
                 if (up.up_room <= to_room) to_room = up.up_room, to_blocked = to;
-                to = up.parent;
+                *to_end++ = std::exchange(to, up.parent);
             }
         }
-        work_ += length;
-        if (to_room <= std::min(room, from_room)) return {to_room, from, to_blocked, false};
-        if (room <= from_room) return {room, from};
-        return {from_room, from, from_blocked, true};
+        const std::span from_side(from_path_.data(), from_end), to_side(to_path_.data(), to_end);
+        work_ += count(from_side) + count(to_side);
+        if (to_room <= std::min(room, from_room)) return {to_room, from_side, to_side, to_blocked};
+        if (room <= from_room) return {room, from_side, to_side};
+        return {from_room, from_side, to_side, from_blocked, true};
     }
 
-    void push_flow(const Offer& offer, const Step& step) {
-        for (const auto& [start, up] :
-             {std::pair(offer.from, -step.amount), {offer.to, step.amount}}) {
-            for (Index node = start; node != step.apex; node = tree_[node].parent) {
+    void push_flow(const Step& step) {
+        for (const auto& [side, up] :
+             {std::pair(step.from_side, -step.amount), {step.to_side, step.amount}}) {
+            for (const Index node : side) {
                 tree_[node].up_room -= up;
                 tree_[node].down_room += up;
             }
+        }
+    }
+
+    void resize_ancestors(const Step& step) {
+        const Index moved = tree_[step.blocked].size;
+        const auto losing = step.on_from_side ? step.from_side : step.to_side;
+        for (Index place = count(losing) - 1; losing[place] != step.blocked; --place) {
+            tree_[losing[place]].size -= moved;
+        }
+        for (const Index node : step.on_from_side ? step.to_side : step.from_side) {
+            tree_[node].size += moved;
         }
     }
 
@@ -289,11 +305,12 @@ class TreeSimplex {
         };
         make_basic(arc);
         const double gain = price(offer);
+        resize_ancestors(step);
         if (step.on_from_side) {
-            tree_.exchange(step.blocked, offer.from, offer.to, step.apex, link, turn);
+            tree_.move_subtree(step.blocked, offer.from, offer.to, link, turn);
             shift_potentials(offer.from, gain);
         } else {
-            tree_.exchange(step.blocked, offer.to, offer.from, step.apex, turn(link, none), turn);
+            tree_.move_subtree(step.blocked, offer.to, offer.from, turn(link, none), turn);
             shift_potentials(offer.to, -gain);
         }
     }
@@ -339,12 +356,12 @@ class TreeSimplex {
     std::vector<Index> number_;  // The tree's number for each node of the network.
     std::vector<double> flow_;   // A basic arc's is only as of the last `measure_flows`.
     Offers offers_;
-    std::vector<Index> interior_;
+    std::vector<Index> interior_, from_path_, to_path_;
 
     double penalty_ = 0, least_gain_ = 0;
     bool violated_ = false;
     Index penalised_ = 0, interior_place_ = 0;
-    const std::int64_t renumber_work_ = 10 * std::int64_t{network_.arcs()};
+    const std::int64_t renumber_work_ = 20 * std::int64_t{network_.arcs()};
     std::int64_t work_ = 0, most_work_ = 0, renumbered_at_ = 0, measured_at_ = 0, priced_at_ = 0,
                  feasible_at_ = -1;
 };
