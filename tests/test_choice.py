@@ -61,9 +61,20 @@ def test_many_slack_side_rows_cost_no_pivot():
 
 def test_a_border_that_grows_too_dear_hands_its_basis_on(monkeypatch, general_starts):
     problem = with_relations(grid(30, seed=1), 100, 2, seed=1)
-    monkeypatch.setattr(dispatch, "_PATIENCE", 0.1)
+    monkeypatch.setattr(dispatch, "_PATIENCE_FOR_A_LINE", 0.1)
     solution = fb.solve(problem)
     assert (solution.structure.method, solution.method) == ("dual-network", "dual")
+    assert [len(basis) > 0 for basis in general_starts] == [True]
+    assert_right(problem, solution)
+
+
+def test_many_pivots_under_tight_side_rows_hand_the_basis_on(monkeypatch, general_starts):
+    problem = with_budgets(grid(30, seed=1), 8, 0.9, seed=1)
+    assert fb.solve(problem).method == "dual-network"
+    monkeypatch.setattr(dispatch, "_FREE_PIVOTS", 1)
+    monkeypatch.setattr(dispatch, "_ROWS_FOR_A_PIVOT", np.inf)
+    solution = fb.solve(problem)
+    assert solution.method == "dual"
     assert [len(basis) > 0 for basis in general_starts] == [True]
     assert_right(problem, solution)
 

@@ -13,8 +13,8 @@ from flowbackend.model.options import POLYNOMIAL_METHODS, Options, general_metho
 
 # The border that the network engine carries faster than the general simplex solves the whole.
 _FREE_SIDE_ROWS = 3
-_NODES_FOR_A_SIDE_ROW = 400
-_MOST_SIDE_ROWS = 50
+_NODES_FOR_A_SIDE_ROW = 60
+_MOST_SIDE_ROWS = 150
 _FREE_SIDE_COLUMNS = 20
 _NODES_FOR_A_SIDE_COLUMN = 5
 _FREE_ENTRIES = 200

@@ -18,8 +18,11 @@ from flowbackend.model.options import NETWORK_METHODS, POLYNOMIAL_METHODS
 from flowbackend.reduce import reduce_further
 from flowbackend.structure import Part, Prepared, join_parts, split_parts
 
-# What `auto` lets the border cost, as its size summed over the pivots, for each row and column.
-_PATIENCE = 60
+_PATIENCE_FOR_A_LINE = 60
+_FREE_PIVOTS = 500
+_ROWS_FOR_A_PIVOT = 4
+# Arcs that the forest could hold again may stay in the border for a while.
+_SPARE_BORDER = 10
 # A program with this share of the rows is worth more than a start from the network's optimum.
 _MUCH_SMALLER = 0.8
 
@@ -65,12 +68,22 @@ def _run_part(
     if method not in NETWORK_METHODS:
         return _run_general(program, layout, budget, basis, start, plan)
     may_switch = budget.options.method == "auto" and not budget.options.trace
-    patience = _PATIENCE * (1000 + program.rows + program.columns) if may_switch else math.inf
+    patience = _patience(program, layout) if may_switch else math.inf
     answer = network.run(program, layout, budget, basis, method, patience)
     if answer.termination is not Termination.numerical_trouble or not may_switch:
         return Run(method, answer)
     method = "primal" if start is Start.feasible else "dual"
     return Run(method, general.run(program, budget, answer.basis, method))
+
+
+def _patience(program: Program, layout: Layout) -> float:
+    """What `auto` lets the border cost, as its size summed over the pivots."""
+    patience = _PATIENCE_FOR_A_LINE * (1000 + program.rows + program.columns)
+    if not layout.side_rows:
+        return patience
+    # A pivot under a tight side row scans every arc, so it pays only after a good start.
+    pivots = _FREE_PIVOTS + program.rows / _ROWS_FOR_A_PIVOT
+    return min(patience, pivots * (_SPARE_BORDER + layout.side_rows + layout.side_columns))
 
 
 def _run_general(

@@ -111,8 +111,11 @@ std::optional<Termination> start_with_border(Vertex& vertex, Limits& limits) {
     vertex.compute_values();
 
     if (end == Termination::optimal && (has_side_rows || !vertex.is_feasible())) {
-        if (has_side_rows) hold_dear_arcs(vertex);
-        tighten_priced_rows(vertex, estimate);
+        // On a wrong guess these two drive the prices far from the optimum's.
+        if (estimate.has_steady_side_prices) {
+            hold_dear_arcs(vertex);
+            tighten_priced_rows(vertex, estimate);
+        }
         run_dual(vertex, 0, DeadEnd::widens_bound);
         vertex.restore_bounds();
     }

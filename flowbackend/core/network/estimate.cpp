@@ -16,6 +16,8 @@ constexpr Index shortest_run = 20, longest_run = 100;
 constexpr Index columns_in_a_run = 512;
 // With fewer variables, a step takes no longer than handing half of it over.
 constexpr Index worth_a_thread = 20'000;
+// The share by which the side rows' prices may move between two restarts, and count as steady.
+constexpr double steady_share = 0.02;
 // Arcs with one end add their zeros to these in turn, so that no sum waits for the one before.
 constexpr Index spare_rows = 8;
 
@@ -190,6 +192,12 @@ class HybridGradient {
             estimate_.duals[row] = prices_.value[row];
             total_drift += drift_[row] = std::abs(change);
         }
+        double side_drift = 0, side_prices = 0;
+        for (const Index row : columns_.side_rows()) {
+            side_drift += drift_[row];
+            side_prices += std::abs(estimate_.duals[row]);
+        }
+        estimate_.has_steady_side_prices = side_drift < steady_share * side_prices;
         const double mean_drift = total_drift / rows_;
         for (Index row = 0; row < rows_; ++row) drift_[row] = (drift_[row] + mean_drift) / 2;
         if (const double ratio = std::sqrt(prices_moved / flows_moved); std::isnormal(ratio)) {

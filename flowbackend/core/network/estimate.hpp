@@ -13,6 +13,7 @@ namespace flowbackend::network {
 struct Estimate {
     // For each column, and for each row.
     std::vector<double> values, duals;
+    bool has_steady_side_prices = false;
 };
 
 // Starts from a vertex whose columns are all nonbasic, and works as much as `passes` over the whole
