@@ -17,7 +17,7 @@ from solvers import FLOW_PEERS, LP_PEERS, isolated, ours
 
 def race(name: str, case, args: argparse.Namespace) -> float:
     """Print one line and return the ratio; 0 where our answer is wrong or a solver failed."""
-    peers = FLOW_PEERS | {"highs": LP_PEERS["highs"]} if name.startswith("pure") else LP_PEERS
+    peers = FLOW_PEERS | {"highs": LP_PEERS["highs"]} if "pure" in name else LP_PEERS
     runs = {}
     if not args.peers_only:
         solver = partial(ours, **dict(option.split("=") for option in args.option))
