@@ -19,6 +19,10 @@ def test_every_call_survives_wrong_arguments():
     assert accepted | {"Matrix"} == FUZZ["CALLS"].keys()
 
 
+def test_a_dead_end_whose_shortfall_has_overflowed_reads_nothing_out_of_bounds():
+    assert "Network.solve" in FUZZ["run_case"](1376)
+
+
 @pytest.mark.parametrize(
     "call",
     [

@@ -193,7 +193,7 @@ bool Vertex::forgive_rounding(const RowWeights& proof, double shortfall) {
         rounding += 2e-16 * weight * throughput_[row];
         if (room > most_room) most_room = room, chosen = row;
     }
-    if (shortfall >= most_room) return false;
+    if (chosen == none || !(shortfall < most_room)) return false;
     const double weight = std::abs(proof.value[chosen]);
     if (shortfall > rounding + weight * allowed) return false;
     leeway_[chosen] += 2 * shortfall / weight + 1e-15 * throughput_[chosen];
