@@ -19,8 +19,9 @@ def test_every_call_survives_wrong_arguments():
     assert accepted | {"Matrix"} == FUZZ["CALLS"].keys()
 
 
-def test_a_dead_end_whose_shortfall_has_overflowed_reads_nothing_out_of_bounds():
-    assert "Network.solve" in FUZZ["run_case"](1376)
+@pytest.mark.parametrize("seed", [1376, 1499], ids=["shortfall", "fitted price"])
+def test_a_number_that_has_overflowed_leads_to_no_wild_index(seed):
+    assert "Network.solve" in FUZZ["run_case"](seed)
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ void correct(const Vertex& vertex, const Incidence& open_arcs, double way,
     std::vector<std::uint8_t> waiting(columns.rows(), true);
     const auto mend = [&](Index arc) {
         const double price = vertex.cost[arc] - columns.product(arc, prices.data());
+        if (!std::isfinite(price)) return;
         const double bound = price < 0 ? vertex.range[arc].upper : vertex.range[arc].lower;
         if (std::abs(price) <= vertex.tolerances.price / 8 || !is_distant(bound)) return;
         const auto& [ends, coefficient] = columns.arc(arc);
