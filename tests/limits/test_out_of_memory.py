@@ -33,7 +33,8 @@ def tasks():
     yield "border", solving(bordered, method="dual-network")
     yield "primal", solving(pure, method="primal")
     yield "dual", solving(bordered, method="dual", threads=2)
-    yield "polynomial", solving(grid(35, seed=0), method="scaling-premultiplier")
+    # A smaller one may fit into what earlier tasks freed, and so never meet the cap.
+    yield "polynomial", solving(grid(60, seed=0), method="scaling-premultiplier")
     yield "analyze", lambda: fb.analyze(bordered).side_rows
     for name in "model.mps.gz", "model.lp":
         yield name, lambda name=name: copying(Path(name))
