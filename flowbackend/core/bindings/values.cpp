@@ -98,12 +98,21 @@ std::optional<std::vector<double>> copy_of_doubles(nb::handle array, std::size_t
     return large_copy(std::span(static_cast<const double*>(view.buf), size));
 }
 
-// Nothing unless each of the changes names a vector, and is an `array_type` of doubles that fit.
-std::optional<LpData> with_arrays(const LpData& program, const nb::dict& changes, bool negates_cost,
-                                  nb::handle array_type) {
+// Looked up on first use: pip loads this module to write its type stub, where there is no NumPy.
+// The interpreter lock guards the handle, and NumPy keeps its own type alive.
+nb::handle array_type() {
+    static nb::handle type;
+    if (!type.is_valid()) type = nb::object(nb::module_::import_("numpy").attr("ndarray"));
+    return type;
+}
+
+// Nothing unless each of the changes names a vector, and is a NumPy array of doubles that fit.
+std::optional<LpData> with_arrays(const LpData& program,
+                                  const nb::typed<nb::dict, nb::str, nb::object>& changes,
+                                  bool negates_cost) {
     std::optional<LpData> next = program;
     for (const auto [key, array] : changes) {
-        if (!nb::isinstance<nb::str>(key) || !array.type().is(array_type)) return {};
+        if (!nb::isinstance<nb::str>(key) || !array.type().is(array_type())) return {};
         const auto field = std::ranges::find_if(fields, [&, name = key.ptr()](const Field& each) {
             return PyUnicode_CompareWithASCIIString(name, each.name) == 0;
         });
@@ -148,8 +157,6 @@ void bind_vector(nb::module_& module) {
 }
 
 void bind_program(nb::module_& module) {
-    // NumPy keeps its own type alive.
-    const nb::handle array_type = nb::object(nb::module_::import_("numpy").attr("ndarray"));
     nb::class_<Matrix>(module, "Matrix")
         .def(nb::new_(&make_matrix), "rows"_a, "start"_a, "index"_a, "value"_a)
         .def("equals", &Matrix::equals, "other"_a)
@@ -175,12 +182,7 @@ void bind_program(nb::module_& module) {
              "matrix"_a, "cost"_a, "lower"_a, "upper"_a, "row_lower"_a, "row_upper"_a,
              "offset"_a = 0.0)
         .def("with_vector", &with_vector, "which"_a, "items"_a)
-        .def(
-            "with_arrays",
-            [array_type](
-                const LpData& self, const nb::typed<nb::dict, nb::str, nb::object>& changes,
-                bool negates_cost) { return with_arrays(self, changes, negates_cost, array_type); },
-            "changes"_a, "negates_cost"_a)
+        .def("with_arrays", &with_arrays, "changes"_a, "negates_cost"_a)
         .def(
             "vector", [](const LpData& self, int which) { return self.*field_at(which).member; },
             "which"_a)
