@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import flowbackend as fb
-from flowbackend.model.wording import counted, counted_steps
+from flowbackend.model.wording import counted, steps_by_method
 
 VERSION = f"flowbackend {fb.__version__}"
 _MOST_VALUES = 20
@@ -75,7 +75,6 @@ def values(solution: fb.Solution) -> Iterator[str]:
 
 
 def _work(solution: fb.Solution) -> str:
-    method = f" of {solution.method}" if solution.method else ""
-    nodes = f", {counted(solution.nodes, 'branch-and-bound node')}" if solution.nodes else ""
-    steps = counted_steps(solution.iterations, solution.method)
-    return f"{steps}{method}{nodes}, {solution.seconds:.3f} s"
+    nodes = f", {counted(solution.nodes, 'search node')}" if solution.nodes else ""
+    steps = steps_by_method(solution.iterations, solution.method)
+    return f"{steps}{nodes}, {solution.seconds:.3f} s"

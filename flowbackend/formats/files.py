@@ -21,7 +21,7 @@ from flowbackend.formats.table_files import (
 from flowbackend.model.errors import FormatError, ModelError, OptionError
 from flowbackend.model.input import suffix_of, zipped_files
 from flowbackend.model.problem import Problem
-from flowbackend.model.wording import type_of
+from flowbackend.model.wording import plugin_advice, type_of
 
 READ_FORMATS = ("mps", "lp", "dimacs", "csv", "xlsx", "nl")
 WRITE_FORMATS = ("mps", "fixed-mps", "lp")
@@ -111,7 +111,8 @@ def write(problem: Problem, path: str | os.PathLike[str], *, format: str | None 
             exact, and warns if it has to round numbers or to replace long names.
     """
     if not isinstance(problem, Problem):
-        raise ModelError(f"write takes a Problem and then a path, not {type_of(problem)}")
+        advice = plugin_advice(problem, "problem")
+        raise ModelError(f"write takes a Problem and then a path, not {type_of(problem)}{advice}")
     path = _as_path("path", path)
     _check_choice("format", format, WRITE_FORMATS)
     format = format or _FORMAT_OF_SUFFIX.get(suffix_of(path))

@@ -7,7 +7,7 @@ import logging
 from flowbackend.model.options import Options
 from flowbackend.model.problem import Problem
 from flowbackend.model.solution import Solution, Stage
-from flowbackend.model.wording import counted, counted_steps, dimensions
+from flowbackend.model.wording import counted, counted_steps, dimensions, steps_by_method
 
 _LOG = logging.getLogger("flowbackend")
 
@@ -32,12 +32,9 @@ def log_end(solution: Solution, options: Options) -> None:
         if known := [f"{kind} {size:.2g}" for kind, size in violations.items() if size is not None]:
             say(options, f"Largest violations: {', '.join(known)}")
         objective = "" if solution.objective is None else f", objective {solution.objective:.12g}"
-        steps = counted_steps(solution.iterations, solution.method)
-        work = f"{steps} of {solution.method}, " if solution.method else ""
-        nodes = f"{counted(solution.nodes, 'node')}, " if solution.nodes else ""
-        say(
-            options, f"Status: {solution.status}{objective} ({nodes}{work}{solution.seconds:.3g} s)"
-        )
+        nodes = f"{counted(solution.nodes, 'search node')}, " if solution.nodes else ""
+        work = f"{nodes}{steps_by_method(solution.iterations, solution.method)}"
+        say(options, f"Status: {solution.status}{objective} ({work}, {solution.seconds:.3g} s)")
 
 
 def is_logged(options: Options) -> bool:

@@ -123,8 +123,8 @@ def parse_options(given: Mapping[str, Any]) -> Options:
     for name in given:
         if name not in _OPTIONS:
             close = difflib.get_close_matches(name, _OPTIONS, 1)
-            hint = f"did you mean {close[0]!r}? " if close else ""
-            raise OptionError(f"unknown option {name!r}: {hint}the options are {_list(_OPTIONS)}")
+            hint = f"did you mean {close[0]!r}? The" if close else "the"
+            raise OptionError(f"unknown option {name!r}: {hint} options are {_list(_OPTIONS)}")
     return Options(**given)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NoReturn
 
@@ -343,9 +344,11 @@ for _name in _VECTORS:
 
 def checked_problem(given: object) -> Problem:
     if not isinstance(given, Problem):
-        raise ModelError(
-            f"expected a Problem, not {type_of(given)}{plugin_advice(given, 'problem')}"
+        is_path = isinstance(given, str | os.PathLike)
+        advice = (
+            "; flowbackend.read(path) gives one" if is_path else plugin_advice(given, "problem")
         )
+        raise ModelError(f"expected a Problem, not {type_of(given)}{advice}")
     return given
 
 

@@ -15,7 +15,7 @@ from flowbackend.model.goals import Level
 from flowbackend.model.problem import Problem
 from flowbackend.model.structure import Structure
 from flowbackend.model.trace import Trace
-from flowbackend.model.wording import counted_steps, plugin_advice, type_of
+from flowbackend.model.wording import plugin_advice, steps_by_method, type_of
 
 
 class Status(StrEnum):
@@ -143,11 +143,7 @@ class Solution:
 
     def __repr__(self) -> str:
         objective = "" if self.objective is None else f", objective {self.objective:.12g}"
-        work = (
-            f"{counted_steps(self.iterations, self.method)} of {self.method}"
-            if self.method
-            else "no pivots"
-        )
+        work = steps_by_method(self.iterations, self.method)
         return f"<Solution: {self.status}{objective}, {work}, {self.seconds:.3g} s>"
 
 

@@ -28,6 +28,10 @@ def counted_steps(count: int, method: str | None) -> str:
     return counted(count, "iteration" if method == "barrier" else "pivot")
 
 
+def steps_by_method(count: int, method: str | None) -> str:
+    return f"{counted_steps(count, method)} by the {method} method" if method else "no pivots"
+
+
 def dimensions(rows: int, columns: int) -> str:
     return f"{counted(rows, 'row')}, {counted(columns, 'column')}"
 

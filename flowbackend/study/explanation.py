@@ -30,7 +30,7 @@ from flowbackend.study.explanations.limits import Limits
 from flowbackend.study.explanations.links import Links
 from flowbackend.study.explanations.repair import Repair, find_repair
 from flowbackend.study.explanations.search import Search, proof_of_ray
-from flowbackend.study.explanations.shortage import whole_shortage
+from flowbackend.study.explanations.shortage import shows_only_part, whole_shortage
 from flowbackend.study.explanations.weights import Penalties, Weights, penalties_of
 from flowbackend.study.inquiry import Inquiry
 from flowbackend.study.periods import Calendar, find_calendar
@@ -190,6 +190,7 @@ class Explanation:
         twice = None if most is None else 2 * most
         if self.status == Status.infeasible:
             yield from self._conflict_lines(most)
+            yield from self._conflict_notes()
             yield ""
             yield from self._repair_lines(twice)
         elif self.direction:
@@ -301,9 +302,12 @@ class Explanation:
         if self._inquiry.options.time_limit is not None:
             # The repair that was asked for has the first claim on the time.
             _ = self._repair
+        return whole_shortage(conflicts, self._least_total, self._search.excess, self._arrows)
+
+    @property
+    def _least_total(self) -> float | None:
         repair = self._default_repair
-        least = repair.total if isinstance(repair, Repair) and repair.least else None
-        return whole_shortage(conflicts, least or None, self._search.excess, self._arrows)
+        return (repair.total or None) if isinstance(repair, Repair) and repair.least else None
 
     @cached_property
     @_timed
@@ -336,6 +340,16 @@ class Explanation:
             if most is not None and len(others) > most:
                 yield f"And {len(others) - most:,} more."
 
+    def _conflict_notes(self) -> Iterator[str]:
+        """Answers to the two questions that the conflicts most often raise."""
+        if shows_only_part(self.conflicts, self._least_total):
+            yield from ["", "A conflict shows where the model fails, and only part of the total."]
+        if any(conflict.surplus for conflict in self.conflicts):
+            yield from [
+                "",
+                "Flow cannot stay at a node. If some may go unused, add a spill.",
+            ]
+
     def _repair_lines(self, most: int | None) -> Iterator[str]:
         if isinstance(self._repair, Repair):
             yield from self._repair._lines(most)
@@ -350,7 +364,7 @@ class Explanation:
         if not (shown := list(islice(links, most))):
             yield "No capacity or other limit has a price."
             return
-        yield "Bottlenecks, by the most that one more unit of room is worth:"
+        yield "Bottlenecks, and the most that easing each by one unit is worth:"
         yield from aligned(((number(link.highest_worth), link.text) for link in shown), 2)
         if len(links) > len(shown):
             yield f"  and {len(links) - len(shown):,} more"

@@ -59,8 +59,13 @@ class Sensitivity:
         problem = self.solution.problem
         costs = {"cost": self.cost, "from": self.cost_lower, "to": self.cost_upper}
         sides = {"rhs": self.rhs, "from": self.rhs_lower, "to": self.rhs_upper, "slope": self.slope}
-        lines = table_lines("column", self.columns, problem.column_name, costs)
-        lines += table_lines("row", self.rows, problem.row_name, sides)
+        lines = []
+        if len(self.columns):
+            lines.append("The plan stays the best while one cost moves within its range:")
+            lines += table_lines("column", self.columns, problem.column_name, costs)
+        if len(self.rows):
+            lines.append("Within its range, each unit of an rhs adds its slope to the objective:")
+            lines += table_lines("row", self.rows, problem.row_name, sides)
         if self.needs_balance.any():
             first = problem.row_name(self.rows[self.needs_balance][0])
             lines.append(f"Rows such as {first} cannot change alone: name a node as `balance`.")
@@ -182,8 +187,6 @@ def _row_reach(optimum: Optimum, rows: Indices, node: int, shares: Floats) -> tu
 def table_lines(
     item: str, places: Indices, name: Callable[[int], str], numbers: dict[str, Floats]
 ) -> list[str]:
-    if not len(places):
-        return []
     names = [name(place) for place in places[:_MOST_LINES].tolist()]
     width = max(map(len, [item, *names]))
 

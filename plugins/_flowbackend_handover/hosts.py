@@ -17,7 +17,7 @@ def needing(host: str, oldest: str, other_way: str = "") -> Iterator[None]:
     """Around the imports of a plugin."""
     package = host.lower()
     advice = f"flowbackend_{package} needs {host} {oldest} or later"
-    advice += f": pip install '{package}>={oldest}'"
+    advice += f': pip install "{package}>={oldest}"'
     # An old host may import, and only fail in the first solve.
     with suppress(metadata.PackageNotFoundError):
         if numbers_of(found := metadata.version(package)) < numbers_of(oldest):

@@ -106,9 +106,10 @@ def solve_model(
 
 
 def message_of(solution: fb.Solution) -> str:
+    """It has no colon, which Pyomo would print as an escape code."""
     if solution.status in ("infeasible", "unbounded"):
-        return f"The model is {solution.status}: flowbackend_pyomo.explain(model) says why."
-    method = f" of {solution.method}" if solution.method else ""
+        return f"The model is {solution.status}. To see why, print flowbackend_pyomo.explain(model)"
+    method = f" by the {solution.method} method" if solution.method else ""
     return f"The status is {solution.status}, after {solution.iterations} pivots{method}."
 
 

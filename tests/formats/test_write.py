@@ -138,6 +138,11 @@ def test_fixed_mps_keeps_to_its_columns_and_says_what_that_cost(tmp_path):
     assert fb.read(path).cost == pytest.approx(problem.cost, rel=1e-4, abs=0)
 
 
+def test_a_path_in_place_of_a_problem_is_sent_to_read():
+    with pytest.raises(fb.ModelError, match=r"flowbackend\.read\(path\) gives one"):
+        fb.solve(SAMPLES / "mix.mps")
+
+
 def test_what_cannot_be_written_is_refused(tmp_path):
     problem = fb.read(SAMPLES / "mix.mps")
     with pytest.raises(fb.FormatError, match=r"'\.csv', expected \.mps or \.lp"):

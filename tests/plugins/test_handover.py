@@ -50,7 +50,7 @@ def test_each_thread_gets_its_own_log():
 
 
 def test_a_host_that_is_too_old_says_what_to_install():
-    advice = r"PuLP [0-9.]+ is installed, but .* pip install 'pulp>=1000.1'"
+    advice = r'PuLP [0-9.]+ is installed, but .* pip install "pulp>=1000.1"'
     with pytest.raises(ImportError, match=advice), needing("PuLP", "1000.1"):
         pass
 
@@ -64,8 +64,8 @@ def test_a_missing_host_says_what_to_install():
         "    except ImportError as error: print(error)\n"
     )
     printed = subprocess.check_output([sys.executable, "-c", script], text=True)
-    assert "pip install 'pyomo>=6.7'" in printed
-    assert "pip install 'pulp>=2.7'" in printed
+    assert 'pip install "pyomo>=6.7"' in printed
+    assert 'pip install "pulp>=2.7"' in printed
 
 
 def test_a_pyomo_that_is_too_old_keeps_its_command_and_is_told_the_other_way():

@@ -103,8 +103,9 @@ class Conflict:
         if self.kind == "bounds":
             variable = self._limits.slot[self._members[0]] % self._limits.size
             return f"The limits of {self._limits.name(variable)} cross by {number(self.shortfall)}."
-        verb = "cannot hold" if len(self._amounts) == 1 else "cannot hold together"
-        return f"{subject} {verb}: the gap is {number(self.shortfall)}."
+        is_alone = len(self._amounts) == 1
+        verdict = "cannot hold: it misses" if is_alone else "cannot hold together: they miss"
+        return f"{subject} {verdict} by {number(self.shortfall)}."
 
     @property
     def _least_change(self) -> float:

@@ -58,7 +58,7 @@ class Direction:
             subject = f"Each unit sent {way} of {counted(len(self.steps), 'arc')}"
         elif len(self.steps) == 1:
             step = self.steps[0]
-            subject = f"Each unit by which {step.name} {'rises' if step.rate > 0 else 'falls'}"
+            subject = f"Each unit {'more' if step.rate > 0 else 'less'} of {step.name}"
         else:
             subject = f"Each step that moves these {len(self.steps):,} variables together"
         return f"{subject} {effect}, and nothing limits it."
@@ -73,7 +73,8 @@ class Direction:
         yield from aligned(rows, 2)
         if len(self.steps) > len(rows):
             yield f"  and {len(self.steps) - len(rows):,} more"
-        yield "One of these may lack a bound, or its cost may have the wrong sign."
+        subject = "It" if len(self.steps) == 1 else "One of these"
+        yield f"{subject} may lack a bound, or its cost may have the wrong sign."
 
     def _to_dict(self) -> dict[str, Any]:
         return {

@@ -46,6 +46,12 @@ def whole_shortage(
     return clause if least is None else f"{clause}, and its limits must move by {number(least)}"
 
 
+def shows_only_part(conflicts: Sequence[Conflict], least: float | None) -> bool:
+    """Whether the headline's total is clearly more than the shortfalls that the conflicts state."""
+    stated = sum(conflict.shortfall for conflict in conflicts)
+    return least is not None and 0 < stated < _DISTINCT * least
+
+
 def _missing(amount: str, sides: set[bool | None]) -> str:
     if sides == {False}:
         return f"it is {amount} short in all"

@@ -47,6 +47,20 @@ def test_a_supply_that_cannot_leave_is_a_surplus():
     assert cut.headline == "Node lake must pass on 8; at most 5 can leave: 3 too much."
 
 
+def test_only_a_surplus_gets_the_advice_to_spill():
+    assert "add a spill" in str(explained(town(upper=[2, 3, 9, 9])))
+    assert "add a spill" not in str(explained(town()))
+
+
+def test_the_text_says_when_the_conflicts_are_less_than_the_total():
+    # Two towns need 5 each and have wells of 1. The second could also draw on the first.
+    explanation = explained(fb.network([-1, -1, 0], [0, 1, 1], 1, [-5, -5], upper=[1, 1, 9]))
+    assert "8 short in all" in explanation.headline
+    assert [conflict.shortfall for conflict in explanation.conflicts] == [4]
+    assert "only part of the total" in str(explanation)
+    assert "only part of the total" not in str(explained(many_towns(3)))
+
+
 def test_balances_written_as_inflow_minus_outflow_are_told_the_same():
     problem = town()
     level = -problem.row_lower
@@ -101,7 +115,7 @@ def test_crossed_limits_of_an_empty_row_need_only_one_of_them():
     problem = fb.Problem([1], [[0]], 4, 2)
     explanation = explained(problem)
     assert [member.side for member in explanation.conflicts[0].members] == ["lower"]
-    assert explanation.conflicts[0].headline == "1 row cannot hold: the gap is 4."
+    assert explanation.conflicts[0].headline == "1 row cannot hold: it misses by 4."
     assert_conflicts_hold(problem, explanation)
 
 
