@@ -8,13 +8,13 @@ from typing import Any
 import flowbackend as fb
 
 PAGE = Path(__file__).parents[1] / "reference" / "options.md"
-HEADER = "| Option | Default | Meaning |\n|---|---|---|\n"
+HEADER = "| Option and default | Meaning |\n|---|---|\n"
 
 
 def line(option: Field[Any]) -> str:
     choices = ", ".join(f"`{choice}`" for choice in option.metadata["choices"])
     meaning = option.metadata["help"] + (f" One of {choices}." if choices else "")
-    return f"| `{option.name}` | `{option.default}` | {meaning} |\n"
+    return f"| `{option.name}` = `{option.default}` | {meaning} |\n"
 
 
 def current_page() -> str:
