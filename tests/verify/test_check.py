@@ -86,6 +86,19 @@ def test_a_ray_that_is_not_finite_proves_nothing(entry):
     assert judge(short, "infeasible", ray=[entry]).status == "numerical_trouble"
 
 
+@pytest.mark.parametrize(("entries", "ray"), [([1e308, 1e308], [1, 1]), ([1e-200, 0], [1e-200, 1])])
+def test_a_sum_that_overflows_or_underflows_does_not_cancel(entries, ray):
+    feasible = fb.Problem([1], np.transpose([entries]), row_lower=np.sign(entries))
+    assert judge(feasible, "infeasible", ray=ray).status == "numerical_trouble"
+    bounded = fb.Problem(-np.sign(entries), [entries], row_upper=1)
+    assert judge(bounded, "unbounded", values=[0, 0], ray=ray).status == "numerical_trouble"
+    # With the bounds on the other side, the same rays are proofs.
+    infeasible = feasible.replace(lower=-np.inf, upper=0)
+    assert judge(infeasible, "infeasible", ray=ray).status == "infeasible"
+    unbounded = bounded.replace(row_lower=0, row_upper=np.inf)
+    assert judge(unbounded, "unbounded", values=[0, 0], ray=ray).status == "unbounded"
+
+
 def test_unboundedness_needs_its_ray_and_a_feasible_point():
     earning = PROBLEM.replace(maximize=True)
     assert judge(earning, "unbounded", values=[3, 1], ray=[0, 1]).status == "unbounded"

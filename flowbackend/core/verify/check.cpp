@@ -19,7 +19,8 @@ constexpr double dual_rounding = 2e-14, row_rounding = 2e-15;
 constexpr double huge_value = 1e10;
 // A sum this small beside its terms is zero: a ray is exact for a matrix this close to the model's.
 constexpr double cancellation = 1e-11;
-// Unless it is mere rounding, such a sum still counts against infeasibility for values up to here.
+// In a proof of infeasibility, a column whose weight nearly cancels is taken to lie within this
+// distance of zero. So no such proof rules out a point of modest size.
 constexpr double modest_value = 1e4;
 // What a proof must win by, beside its terms, for the margin not to be rounding.
 constexpr double rounding = 4e-16;
@@ -34,7 +35,26 @@ struct Sum {
     bool cancels() const { return std::abs(total) <= cancellation * magnitude; }
 };
 
-// An arc has one entry or two, which is past predicting, so both take the same path.
+// A sum of products, in units of 2^exponent. In plain doubles, terms that overflow or underflow
+// would seem to cancel, whatever the sign of their true sum.
+struct ScaledSum : Sum {
+    int exponent = 0;
+
+    void add_product(double first, double second) {
+        if (first == 0 || second == 0) return;
+        int of_first = 0, of_second = 0;
+        const double fraction = std::frexp(first, &of_first) * std::frexp(second, &of_second);
+        const int own = of_first + of_second;
+        if (magnitude == 0 || own > exponent) {
+            total = std::ldexp(total, exponent - own);
+            magnitude = std::ldexp(magnitude, exponent - own);
+            exponent = own;
+        }
+        add(std::ldexp(fraction, own - exponent));
+    }
+};
+
+// Whether an arc has one entry or two cannot be predicted, so both cases run without a branch.
 inline Sum column_product(const Matrix& matrix, Index column, std::span<const double> weights) {
     const Index first = matrix.start[column], last = matrix.start[column + 1] - 1;
     const auto term = [&](Index entry) {
@@ -54,10 +74,24 @@ void add_column(const Matrix& matrix, Index column, double value, std::span<Sum>
     }
 }
 
-std::vector<Sum> row_products(const Matrix& matrix, std::span<const double> values) {
-    std::vector<Sum> sums(matrix.rows);
+// The plain product is much quicker, and nearly always in range.
+ScaledSum scaled_column_product(const Matrix& matrix, Index column,
+                                std::span<const double> weights) {
+    const Sum plain = column_product(matrix, column, weights);
+    if (std::isnormal(plain.magnitude)) return {plain};
+    ScaledSum sum;
+    for (Index entry = matrix.start[column]; entry < matrix.start[column + 1]; ++entry) {
+        sum.add_product(matrix.value[entry], weights[matrix.index[entry]]);
+    }
+    return sum;
+}
+
+std::vector<ScaledSum> row_products(const Matrix& matrix, std::span<const double> values) {
+    std::vector<ScaledSum> sums(matrix.rows);
     for (Index column = 0; column < matrix.columns(); ++column) {
-        if (values[column] != 0) add_column(matrix, column, values[column], sums);
+        for (Index entry = matrix.start[column]; entry < matrix.start[column + 1]; ++entry) {
+            sums[matrix.index[entry]].add_product(matrix.value[entry], values[column]);
+        }
     }
     return sums;
 }
@@ -92,27 +126,27 @@ double violation_of(const LpData& program, Index row, double level) {
 }
 
 // The row passes only by the allowance for the size of its terms.
-bool leans_on_its_terms(const LpData& program, Index row, Sum activity, double tolerance) {
+bool needs_allowance_for_terms(const LpData& program, Index row, Sum activity, double tolerance) {
     return violation_of(program, row, activity.total) >
            tolerance * primal_scale(std::abs(activity.total)) + row_rounding * activity.magnitude;
 }
 
-bool leaves_doubt(const LpData& program, std::span<const double> values,
-                  std::span<const Sum> activity, double tolerance) {
+bool could_hide_shortfall(const LpData& program, std::span<const double> values,
+                          std::span<const Sum> activity, double tolerance) {
     std::vector<double> levels(program.rows()), errors(program.rows());
-    const auto doubt = [&](Index row) {
+    const auto note_error = [&](Index row) {
         errors[row] = violation_of(program, row, activity[row].total) +
                       row_rounding * activity[row].magnitude;
     };
     for (Index row = 0; row < program.rows(); ++row) {
         levels[row] = activity[row].total;
-        if (leans_on_its_terms(program, row, activity[row], tolerance)) doubt(row);
+        if (needs_allowance_for_terms(program, row, activity[row], tolerance)) note_error(row);
     }
     const Matrix& matrix = program.matrix;
     for (Index column = 0; column < program.columns(); ++column) {
         if (std::abs(values[column]) < huge_value) continue;
         std::ranges::for_each(matrix.index.subspan(matrix.start[column], matrix.length(column)),
-                              doubt);
+                              note_error);
     }
     return !can_take_up(program, values, levels, errors);
 }
@@ -138,11 +172,11 @@ inline bool is_plain(double level, double lower, double upper, double multiplier
 constexpr Index block = 64;
 
 ALSO_FOR_AVX2 bool are_plain(Index size, const double* values, const double* lower,
-                             const double* upper, const double* reduced, const double* doubts,
+                             const double* upper, const double* reduced, const double* round_offs,
                              double largest_so_far) {
     std::int64_t plain = 0;
     for (Index at = 0; at < size; ++at) {
-        const double negligible = doubts[at] < largest_so_far ? doubts[at] : largest_so_far;
+        const double negligible = round_offs[at] < largest_so_far ? round_offs[at] : largest_so_far;
         plain += is_plain(values[at], lower[at], upper[at], reduced[at], negligible);
     }
     return plain == size;
@@ -164,24 +198,25 @@ Optimality measure(const LpData& program, std::span<const double> values,
                    std::span<const double> duals, double feasibility_tolerance) {
     Optimality result;
     const bool priced = count(duals) == program.rows();
-    // What the priced variables would gain on the last short way to their bounds.
+    // `gap` is the duality gap that is left by variables which are near their bounds but not on
+    // them.
     double gap = 0, objective_terms = 0;
     const double rounding_scale = row_rounding / feasibility_tolerance;
-    // A multiplier must vanish unless the variable rests on the bound that the multiplier pushes it
-    // to.
+    // Notes a variable's violations. Its multiplier must vanish, up to `round_off`, unless it rests
+    // on the bound that the multiplier pushes it to.
     const auto judge = [&](Index variable, Sum level, double lower, double upper, double size,
-                           double multiplier, double doubt, double multiplier_scale) {
+                           double multiplier, double round_off, double multiplier_scale) {
         const double rooms[] = {upper - level.total, level.total - lower},
-                     room = rooms[multiplier > 0], excess = -std::min(rooms[1], rooms[0]);
+                     room = rooms[multiplier > 0], violation = -std::min(rooms[1], rooms[0]);
         // Under a very small tolerance, the scale must not ask for more digits than there are.
         const double scale =
             std::max(primal_scale(size), std::min(1 + size, rounding_scale * level.magnitude));
-        note(result.primal, variable, excess, scale);
-        note(result.last_resort, variable, excess, 1 + size);
-        result.largest_primal = std::max(result.largest_primal, excess);
+        note(result.primal, variable, violation, scale);
+        note(result.last_resort, variable, violation, 1 + size);
+        result.largest_primal = std::max(result.largest_primal, violation);
         const bool is_off_bound = room > feasibility_tolerance * (1 + size);
-        const double firm = std::max(std::abs(multiplier) - doubt, 0.0);
-        // A product, since which variables are off their bounds is past predicting. It keeps NaN.
+        const double firm = std::max(std::abs(multiplier) - round_off, 0.0);
+        // A product and no branch, which could not be predicted. It also keeps NaN.
         note(result.dual, variable, firm * is_off_bound, multiplier_scale);
         result.largest_dual = std::max(result.largest_dual, std::abs(multiplier) * is_off_bound);
         const double way = room - row_rounding * level.magnitude;
@@ -195,31 +230,31 @@ Optimality measure(const LpData& program, std::span<const double> values,
     Index flows = 0;
     bool has_huge_value = false;
     std::vector<double> reduced = large_vector(program.columns(), 0.0);
-    std::array<double, block> doubts{};
+    std::array<double, block> round_offs{};
     for (Index first = 0; first < program.columns(); first += block) {
         const Index size = std::min(block, program.columns() - first);
         for (Index column = first; column < first + size; ++column) {
             if (priced) {
                 const Sum charge = column_product(matrix, column, duals);
                 reduced[column] = program.cost[column] - charge.total;
-                doubts[column - first] = dual_rounding * charge.magnitude;
+                round_offs[column - first] = dual_rounding * charge.magnitude;
             }
             flowing[flows] = column;
             flows += values[column] != 0;
         }
         if (are_plain(size, &values[first], &program.lower[first], &program.upper[first],
-                      &reduced[first], doubts.data(), result.largest_dual)) {
+                      &reduced[first], round_offs.data(), result.largest_dual)) {
             continue;
         }
         for (Index column = first; column < first + size; ++column) {
-            const double value = values[column], doubt = doubts[column - first];
+            const double value = values[column], round_off = round_offs[column - first];
             const double lower = program.lower[column], upper = program.upper[column];
             if (is_plain(value, lower, upper, reduced[column],
-                         std::min(doubt, result.largest_dual))) {
+                         std::min(round_off, result.largest_dual))) {
                 continue;
             }
             judge(column, {value, std::abs(value)}, lower, upper, std::abs(value), reduced[column],
-                  doubt, 1 + std::abs(program.cost[column]));
+                  round_off, 1 + std::abs(program.cost[column]));
             if (std::abs(value) < huge_value) continue;
             has_huge_value = true;
             result.may_hide_shortfall |= value < lower || value > upper;
@@ -254,10 +289,12 @@ Optimality measure(const LpData& program, std::span<const double> values,
         if (is_wrong && leverage.empty()) leverage = leverages(program);
         judge(program.columns() + row, activity[row], lower, upper, size, dual, 0,
               is_wrong ? 1 / leverage[row] : 1);
-        needs_allowance |= leans_on_its_terms(program, row, activity[row], feasibility_tolerance);
+        needs_allowance |=
+            needs_allowance_for_terms(program, row, activity[row], feasibility_tolerance);
     }
     if (has_huge_value || needs_allowance) {
-        result.may_hide_shortfall |= leaves_doubt(program, values, activity, feasibility_tolerance);
+        result.may_hide_shortfall |=
+            could_hide_shortfall(program, values, activity, feasibility_tolerance);
     }
     note(result.dual, none, gap, 1 + objective_terms);
     return result;
@@ -280,6 +317,8 @@ Index crossed_bound(const LpData& program, double tolerance) {
     return none;
 }
 
+// Farkas: every feasible x has ray·(matrix x) - (matrixᵀ ray)·x = 0. `margin` is the least value of
+// that sum within the bounds, so a positive one leaves no x.
 bool proves_infeasible(const LpData& program, std::span<const double> ray) {
     if (!all_finite(ray)) return false;
     Extended margin = 0;
@@ -294,11 +333,12 @@ bool proves_infeasible(const LpData& program, std::span<const double> ray) {
         add_least(ray[row], program.row_lower[row], program.row_upper[row]);
     }
     for (Index column = 0; column < program.columns(); ++column) {
-        const Sum weight = column_product(program.matrix, column, ray);
+        const ScaledSum weight = scaled_column_product(program.matrix, column, ray);
         if (std::abs(weight.total) <= row_rounding * weight.magnitude) continue;
         const double reach = weight.cancels() ? modest_value : infinity;
-        add_least(-weight.total, std::max(program.lower[column], -reach),
-                  std::min(program.upper[column], reach));
+        add_least(-weight.total,
+                  std::ldexp(std::max(program.lower[column], -reach), weight.exponent),
+                  std::ldexp(std::min(program.upper[column], reach), weight.exponent));
     }
     return static_cast<double>(margin) > rounding * magnitude;
 }
@@ -308,12 +348,12 @@ bool proves_unbounded(const LpData& program, std::span<const double> ray) {
     const auto blocked = [](double step, double lower, double upper) {
         return (step < 0 && lower > -infinity) || (step > 0 && upper < infinity);
     };
-    Sum slope;
+    ScaledSum slope;
     for (Index column = 0; column < program.columns(); ++column) {
         if (blocked(ray[column], program.lower[column], program.upper[column])) return false;
-        slope.add(program.cost[column] * ray[column]);
+        slope.add_product(program.cost[column], ray[column]);
     }
-    const std::vector<Sum> steps = row_products(program.matrix, ray);
+    const std::vector<ScaledSum> steps = row_products(program.matrix, ray);
     for (Index row = 0; row < program.rows(); ++row) {
         if (steps[row].cancels()) continue;
         if (blocked(steps[row].total, program.row_lower[row], program.row_upper[row])) return false;
