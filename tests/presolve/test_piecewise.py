@@ -5,6 +5,7 @@ from scipy import sparse
 import flowbackend as fb
 from flowbackend.core._native import PresolveLevel
 from flowbackend.presolve.piecewise import Breakpoints, Tangents
+from flowbackend.presolve.piecewise.hull import lower_hull
 from flowbackend.strategy.thresholds import THRESHOLDS
 from flowbackend.study.optimum import Optimum
 from support.general import dual_answer
@@ -115,3 +116,31 @@ def test_a_basis_is_crushed_exactly(written, form):
     step = form.of(problem._program, PresolveLevel.thorough)
     answer = dual_answer(step.program)
     assert (step.crush(step.postsolve(answer).basis) == answer.basis).all()
+
+
+def test_low_points_hide_long_runs_of_a_hull():
+    """Two parabolas of 101 points: one with its first point far down, and one with its last."""
+    group, place = np.repeat([0, 1], 101), np.tile(np.arange(101.0), 2)
+    height = place**2
+    height[0], height[-1] = -(70**2), 100**2 - 60**2
+    order = np.random.default_rng(0).permutation(202)
+    corners = order[lower_hull(group[order], place[order], height[order])]
+    assert corners.tolist() == [0, *range(70, 101), *range(101, 142), 201]
+
+
+def above_a_floor(floor, cost):
+    """z lies above the floor and above 200 tangents of x squared."""
+    at = np.linspace(-1, 1, 200)
+    matrix = np.column_stack([-2 * at, np.ones(200)])
+    return fb.Problem([-1, cost], matrix, row_lower=-(at**2), lower=[-2, floor], upper=[2, np.inf])
+
+
+def test_a_floor_hides_most_tangents(no_fallbacks):
+    problem = above_a_floor(0.9, cost=1)
+    assert Tangents.of(problem._program, PresolveLevel.thorough).program.columns < 20
+    assert_right(problem, fb.solve(problem))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_floor_whose_cost_overflows_is_left_alone():
+    assert Tangents.of(above_a_floor(1e300, cost=1e10)._program, PresolveLevel.thorough) is None

@@ -20,6 +20,7 @@ import numpy as np
 from flowbackend.core._native import LpData
 from flowbackend.model.arrays import Flags, Floats, Places, Statuses, to_scipy
 from flowbackend.model.basis import AT_LOWER, AT_UPPER, BASIC
+from flowbackend.presolve.piecewise.hull import lower_hull
 from flowbackend.presolve.piecewise.pieces import LARGEST, Pieces, Stretches, can_be_copied
 from flowbackend.strategy.thresholds import THRESHOLDS
 
@@ -43,7 +44,7 @@ class _Points(NamedTuple):
 
 
 class _Hull(NamedTuple):
-    """The points at the ends of each stretch, and all of them by x and place."""
+    """The points at the ends of each stretch, and all of them by x."""
 
     left: _Points
     right: _Points
@@ -56,14 +57,9 @@ class Breakpoints(Pieces[_Hull]):
     def _find(program: LpData) -> tuple[Stretches, _Hull] | None:
         if (points := _points(program)) is None:
             return None
-        hull = points = points.where(np.lexsort((points.height, points.place, points.x)))
-        hull = hull.where(np.append(True, (np.diff(hull.x) != 0) | (np.diff(hull.place) != 0)))
-        while True:
-            joins, slope = np.diff(hull.x) == 0, np.diff(hull.height) / np.diff(hull.place)
-            is_above = joins[1:] & joins[:-1] & (slope[1:] <= slope[:-1])
-            if not is_above.any():
-                break
-            hull = hull.where(~np.pad(is_above, 1))
+        points = points.where(np.argsort(points.x, kind="stable"))
+        hull = points.where(lower_hull(points.x, points.place, points.height))
+        joins, slope = np.diff(hull.x) == 0, np.diff(hull.height) / np.diff(hull.place)
         x = hull.x[1:]
         ends = np.clip([hull.place[:-1], hull.place[1:]], program.lower[x], program.upper[x])
         live = np.flatnonzero(joins & (ends[0] < ends[1]))

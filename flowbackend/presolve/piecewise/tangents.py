@@ -17,6 +17,7 @@ import numpy as np
 from flowbackend.core._native import LpData
 from flowbackend.model.arrays import Flags, Floats, Places, Statuses
 from flowbackend.model.basis import AT_LOWER, AT_UPPER, BASIC
+from flowbackend.presolve.piecewise.hull import lower_hull
 from flowbackend.presolve.piecewise.pieces import LARGEST, Pieces, Stretches, can_be_copied
 from flowbackend.strategy.thresholds import THRESHOLDS
 
@@ -114,7 +115,8 @@ def _tangent_rows(program: LpData) -> _Lines | None:
     partner[z] = x
     fits = (sizes < LARGEST) & (reach <= top) & (x == partner[z])
     is_z = may_be_z & (np.bincount(z[fits], minlength=program.columns) == lengths)
-    is_z &= program.lower < program.upper
+    floor = np.where(program.cost > 0, program.lower, -program.upper)
+    is_z &= (program.lower < program.upper) & (abs(program.cost) * floor < LARGEST)
     is_z[is_z] = can_be_copied(program, partner[is_z], lengths[is_z])
     is_z &= ~is_z[partner]
     lines = _Lines(x, z, program.columns + row, entry, status, slope, intercept).where(is_z[z])
@@ -130,14 +132,10 @@ def _highest(program: LpData, rows: _Lines) -> tuple[_Lines, Floats]:
     status = np.where(rises, AT_LOWER, AT_UPPER).astype(np.int8)
     bounds = _Lines(rows.x[places], z, z, ones, status, 0 * ones, floor).where(np.isfinite(floor))
     lines = _Lines._make(map(np.append, rows, bounds))
-    lines = lines.where(np.lexsort((-lines.intercept, lines.slope, lines.x)))
-    lines = lines.where(np.append(True, (np.diff(lines.x) != 0) | (np.diff(lines.slope) != 0)))
-    while True:
-        is_last, crossing = np.diff(lines.x) != 0, -np.diff(lines.intercept) / np.diff(lines.slope)
-        left = np.append(-np.inf, np.where(is_last, -np.inf, crossing))
-        right = np.append(np.where(is_last, np.inf, crossing), np.inf)
-        if (left < right).all():
-            break
-        lines = lines.where(left < right)
+    # A line is highest somewhere just if its (slope, -intercept) is on the lower hull of them all.
+    lines = lines.where(lower_hull(lines.x, lines.slope, -lines.intercept))
+    is_last, crossing = np.diff(lines.x) != 0, -np.diff(lines.intercept) / np.diff(lines.slope)
+    left = np.append(-np.inf, np.where(is_last, -np.inf, crossing))
+    right = np.append(np.where(is_last, np.inf, crossing), np.inf)
     ends = np.clip([left, right], program.lower[lines.x], program.upper[lines.x])
     return lines.where(ends[0] < ends[1]), ends[:, ends[0] < ends[1]]
