@@ -108,9 +108,9 @@ RawResult Engine::solve(Method method, const Settings& settings,
         return solve_on_forest(method, {}, limits, barrier, head_start_of_the_dual);
     }
     restore(snapshot());
-    RawResult answer = solve_pure(program(), partition_, basis_, settings, limits);
+    auto [answer, end] = solve_pure(program(), partition_, basis_, settings, limits);
     if (!answer.basis.empty()) basis_ = answer.basis;
-    if (answer.termination != Termination::numerical_trouble) return answer;
+    if (end != TreeEnd::unsettled) return std::move(answer);
     return solve_on_forest(Method::dual, std::move(answer), limits, barrier, infinity);
 }
 

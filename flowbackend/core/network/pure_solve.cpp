@@ -5,7 +5,6 @@
 
 #include "network/crossover.hpp"
 #include "network/sifting.hpp"
-#include "network/tree_simplex.hpp"
 
 namespace flowbackend::network {
 namespace {
@@ -62,22 +61,20 @@ class ColdSolve {
   public:
     ColdSolve(const Settings& settings, Limits& limits) : settings_(settings), limits_(limits) {}
 
-    RawResult run(const LpData& program, const Partition& partition) {
+    TreeResult run(const LpData& program, const Partition& partition) {
         const bool is_dense = program.rows() > 0 && program.columns() >= least_sifted_arcs &&
                               program.columns() / dense_degree >= program.rows();
         if (!is_dense || !sift(program, partition)) {
             const PureNetwork network(program, partition.row_scale, partition.column_scale);
             if (!answer_.basis.empty() || !start(network)) pivot(network);
         }
-        return std::move(answer_);
+        return {std::move(answer_), end_};
     }
 
   private:
-    bool is_unsettled() const { return answer_.termination == Termination::numerical_trouble; }
-
     void pivot(const PureNetwork& network, std::vector<double> flow = {},
                double most_visits = infinity) {
-        RawResult next = run_tree_simplex(
+        auto [next, end] = run_tree_simplex(
             network, {std::move(answer_.basis), std::move(flow), answer_.iterations, most_visits},
             settings_, limits_);
         next.work += answer_.work;
@@ -85,13 +82,14 @@ class ColdSolve {
             std::max(next.phase_one_iterations, answer_.phase_one_iterations);
         next.stages = std::move(answer_.stages);
         answer_ = std::move(next);
+        end_ = end;
     }
 
     // False if the simplex has yet to run to its end, since cost scaling found no feasible flow.
     bool start(const PureNetwork& network) {
         if (const double visits = trial_of_the_simplex(network); visits > 0) {
             pivot(network, {}, visits * network.arcs());
-            if (answer_.termination != Termination::work_limit) return true;
+            if (end_ != TreeEnd::too_slow) return true;
             answer_.stages.push_back({"network", answer_.iterations, answer_.work});
         }
         RoughFlow rough = scale_costs(network, limits_);
@@ -113,33 +111,33 @@ class ColdSolve {
             if (answer_.basis.empty()) return false;
             pivot(sifting.network());
         }
-        for (Index round = 0; is_unsettled() || answer_.termination == Termination::optimal;
-             ++round) {
+        for (Index round = 0; end_ != TreeEnd::stopped; ++round) {
             if (!sifting.grow(answer_, settings_)) break;
-            answer_.termination = Termination::numerical_trouble;
+            end_ = TreeEnd::unsettled;
             if (round == most_sifting_rounds || sifting.size() > most_arcs) break;
             pivot(sifting.network());
         }
         sifting.expand(answer_);
-        return !is_unsettled();
+        return end_ != TreeEnd::unsettled;
     }
 
     const Settings& settings_;
     Limits& limits_;
     RawResult answer_;
+    TreeEnd end_ = TreeEnd::unsettled;
 };
 
 }  // namespace
 
-RawResult solve_pure(const LpData& program, const Partition& partition, const Basis& start,
-                     const Settings& settings, Limits& limits) {
+TreeResult solve_pure(const LpData& program, const Partition& partition, const Basis& start,
+                      const Settings& settings, Limits& limits) {
     if (start.empty() && !settings.trace && !settings.dantzig_pricing) {
         return ColdSolve(settings, limits).run(program, partition);
     }
     const PureNetwork network(program, partition.row_scale, partition.column_scale);
-    RawResult answer = run_tree_simplex(network, {start}, settings, limits);
-    for (Pivot& pivot : answer.trace) pivot.objective += program.offset;
-    return answer;
+    TreeResult result = run_tree_simplex(network, {start}, settings, limits);
+    for (Pivot& pivot : result.answer.trace) pivot.objective += program.offset;
+    return result;
 }
 
 }  // namespace flowbackend::network

@@ -17,7 +17,8 @@ namespace {
 // Fitted to times: the work of a visit to a node, of pricing an arc, and of the rest of a pivot.
 constexpr double visit_work = 10, price_work = 3.5, pivot_work = 2500;
 
-// A nonbasic arc, turned the way its flow can change. Any other arc is a free loop.
+// A nonbasic arc, turned the way its flow can change. An arc that cannot enter is held as a loop
+// with no cost, so pricing never picks it.
 struct PricedArc {
     Index from = 0, to = 0;
     double cost = 0;
@@ -61,18 +62,17 @@ class TreeSimplex {
         load(std::move(start));
     }
 
-    RawResult run() {
-        std::optional<Termination> stop;
+    TreeResult run() {
+        TreeEnd end = TreeEnd::optimal;
         if (penalised_ > 0) {
-            stop = descend();
+            end = descend();
             answer_.phase_one_iterations = feasible_at_ < 0 ? answer_.iterations : feasible_at_;
             measure_flows(false);
-            if (!stop && penalised_ > 0) stop = Termination::numerical_trouble;
         }
-        if (!stop) stop = descend();
+        if (end == TreeEnd::optimal && penalised_ == 0) end = descend();
         if (answer_.iterations > measured_at_) measure_flows(false);
-        answer_.termination =
-            stop.value_or(penalised_ > 0 ? Termination::numerical_trouble : Termination::optimal);
+        if (end == TreeEnd::optimal && penalised_ > 0) end = TreeEnd::unsettled;
+        if (end == TreeEnd::optimal) answer_.termination = Termination::optimal;
         answer_.work = visit_work * work_in_visits() +
                        pivot_work * static_cast<double>(answer_.iterations - earlier_pivots_);
         std::vector<double> potential(number_.size());
@@ -81,7 +81,7 @@ class TreeSimplex {
         }
         answer_.duals = network_.duals(std::move(potential));
         answer_.values = network_.values(std::move(flow_));
-        return std::move(answer_);
+        return {std::move(answer_), end};
     }
 
   private:
@@ -220,18 +220,21 @@ class TreeSimplex {
         renumbered_at_ = visits_;
     }
 
-    // Pivots until no arc offers a gain at fresh potentials, or returns why it stopped.
-    std::optional<Termination> descend() {
+    // Pivots until no arc lowers the cost, penalties included.
+    TreeEnd descend() {
         measure_potentials();
-        const std::int64_t work_limit = 10 * std::int64_t{network_.arcs()} + 1000;
-        for (std::int64_t stalled = 0; stalled < work_limit;) {
+        const std::int64_t stall_limit = 10 * std::int64_t{network_.arcs()} + 1000;
+        for (std::int64_t stalled = 0; stalled < stall_limit;) {
             const auto [arc, bound] = next_arc();
             if (arc == none) {
-                if (priced_at_ == answer_.iterations || penalised_ > 0) return std::nullopt;
+                if (priced_at_ == answer_.iterations || penalised_ > 0) return TreeEnd::optimal;
                 measure_potentials();
                 continue;
             }
-            if (const auto reason = limits_.reached(answer_.iterations)) return reason;
+            if (const auto reason = limits_.reached(answer_.iterations)) {
+                answer_.termination = *reason;
+                return TreeEnd::stopped;
+            }
             const std::int64_t visits_before = visits_;
             const bool forward = bound > flow_[arc];
             const PricedArc priced_arc = priced_arc_of(arc, forward);
@@ -249,12 +252,12 @@ class TreeSimplex {
             stalled = step.amount > 0 ? 0 : stalled + 1;
             if (visits_ > renumbered_at_ + renumber_visits_) renumber();
             pricing_.note_pivot(static_cast<double>(visits_ - visits_before));
-            if (expects_too_many_visits()) return Termination::work_limit;
+            if (expects_too_many_visits()) return TreeEnd::too_slow;
         }
-        return Termination::numerical_trouble;
+        return TreeEnd::unsettled;
     }
 
-    // An arc that gains, and where its flow stops if nothing blocks it. The arcs between their
+    // The entering arc, and where its flow stops if nothing blocks it. The arcs between their
     // bounds get a turn at the start, and another whenever no other arc is left.
     std::pair<Index, double> next_arc() {
         if (const auto next = next_interior_arc(); next.first != none) return next;
@@ -411,8 +414,8 @@ class TreeSimplex {
 
 }  // namespace
 
-RawResult run_tree_simplex(const PureNetwork& network, TreeStart start, const Settings& settings,
-                           Limits& limits) {
+TreeResult run_tree_simplex(const PureNetwork& network, TreeStart start, const Settings& settings,
+                            Limits& limits) {
     return TreeSimplex(network, std::move(start), settings, limits).run();
 }
 
