@@ -59,7 +59,7 @@ class Chain:
 
     @property
     def is_thorough(self) -> bool:
-        """Whether it may rest on the costs."""
+        """Whether some of its steps may hold only for the present costs."""
         return not self._levels() <= {PresolveLevel.structural, PresolveLevel.capacities}
 
     def then(self, *steps: Step) -> Chain:
@@ -160,7 +160,8 @@ def _clearest(reduced: Chain, budget: Budget, level: PresolveLevel) -> Chain:
     if reduced.verdict:
         return reduced
     differences = _native.difference_rows(reduced.program)
-    # Stocks help a description. They slow a general method, and can leave its basis short.
+    # The new columns for stocks always help a description. But they slow a general method, and
+    # postsolve may return too few basic variables, so for a method they must gain more.
     for_a_method = level is not PresolveLevel.structural
     share = THRESHOLDS.far_sparser if for_a_method else THRESHOLDS.much_sparser
     if differences and _nonzeros(differences) <= share * _nonzeros(reduced):
@@ -190,9 +191,11 @@ def _clearest(reduced: Chain, budget: Budget, level: PresolveLevel) -> Chain:
 def _differenced(
     chain: Chain, differences: Differences, budget: Budget, level: PresolveLevel
 ) -> Chain:
-    """The reductions run again if a difference is short enough to be a bound or a relation, and
-    below the thorough level once more, for the last share of a node, which is short only when the
-    others are folded."""
+    """The reductions run again if a difference is short enough to be a bound or a relation.
+
+    The last share of a node becomes that short only once the other shares are folded. The thorough
+    level sees that by itself, and the lower levels need a second run.
+    """
     chain = chain.then(differences)
     lengths = np.bincount(chain.program.matrix.index, minlength=chain.program.rows)
     if lengths[differences.changed_rows()].min() > 2:

@@ -16,7 +16,7 @@ std::vector<T> joined(std::span<const T> first, std::span<const T> second) {
 
 void EditableLp::replace(LpData data) { *this = EditableLp(std::move(data)); }
 
-// `owned` and `array` each hold the vector once.
+// With a use count of two, only `owned` and `array` hold the vector, so no copy sees the write.
 void EditableLp::write(Array<double>& array, Owned& owned, Index at, double item) {
     if (array[at] == item) return;
     if (owned.use_count() != 2) {

@@ -98,8 +98,8 @@ void ThreadPool::fail() {
 }
 
 void ThreadPool::serve(int thread) {
-    // A thread's first throw allocates, and aborts if it cannot. So that is done while memory
-    // lasts.
+    // A thread's first throw allocates its exception state, and aborts if it cannot. Asking for
+    // that state now allocates it while there is still memory.
     [[maybe_unused]] const volatile int primed = std::uncaught_exceptions();
     for (int seen = jobs_; !closing_; seen = jobs_) {
         for (int task = 0; thread < in_use_ && claim(false, task);) perform(task, thread);

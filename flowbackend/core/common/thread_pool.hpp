@@ -24,7 +24,7 @@ class ThreadPool {
     ~ThreadPool();
 
     int size() const { return size_; }
-    // Leaves the other threads idle. It may be called from any thread, at any time.
+    // Later jobs use at most this many threads. It may be called from any thread, at any time.
     void use(int threads) { in_use_ = threads; }
 
     // Calls `job(task, thread)` for each task, perhaps at once. The calling thread is number 0, and

@@ -15,7 +15,8 @@ constexpr int most_iterations = 300;
 // enough for a crossover.
 constexpr int stall_limit = 25, stall_limit_when_near = 4;
 constexpr double gain = 0.7, near_error = 1e-6;
-// Sums of misses overstate their cost, since their signs differ.
+// The residuals count toward the gap at this weight only: they are summed without their signs,
+// which overstates their effect on the objective.
 constexpr double weight_of_misses = 0.01;
 
 // Mehrotra's centring is the cube of the share of μ that the affine step leaves, within these.
@@ -143,9 +144,10 @@ void Barrier::correct_centrality(double centre) {
     }
 }
 
-// A small ρ lets Θ grow until the factors lose the rows, and a large one holds x back, which leaves
-// its mark in the columns' residuals. So it moves toward where the two cost the same. Rows that are
-// missed may also be held back by their shift.
+// With a small ρ, Θ grows until the factors are too inaccurate to meet the rows. A large ρ holds x
+// back, which leaves residuals in the columns' equations. So ρ moves toward the value at which both
+// cost the objective the same. The shift also keeps the rows from being met, so it falls as ρ
+// rises.
 void Barrier::adapt_proximal_term(bool is_accurate) {
     const Residuals& found = residuals_;
     if (found.cost_of_rows > found.cost_of_columns) {
@@ -158,7 +160,8 @@ void Barrier::adapt_proximal_term(bool is_accurate) {
     }
 }
 
-// The pace so far, drawn toward the usual one while it is early. The last digits come fast.
+// The digits still to gain, times the iterations for each. Early on, the pace so far is blended
+// with the usual one. The last few digits take one iteration each.
 double Barrier::iterations_left() const {
     constexpr double usual_pace = 2.2, weight_in_digits = 1.5, fast_digits = 5;
     const double gained =

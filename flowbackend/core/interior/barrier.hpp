@@ -42,9 +42,6 @@ class Barrier {
     double work() const {
         return (iterations_ + 1) * factor_work_ + (iterations_ + iterate_.solves) * solve_work_;
     }
-    // The worst of the relative residuals and the relative gap, at the best point so far.
-    double error() const { return best_error_; }
-
     bool has_point() const { return has_point_; }
     // Whether the last step came so near its aim that it shows which bounds are tight.
     bool shows_the_bounds() const;
@@ -89,6 +86,7 @@ class Barrier {
     // For each pair of the best point, whether its distance was falling faster than its dual.
     std::vector<std::uint8_t> is_tight_;
     double largest_gap_ = 0, least_gap_ = infinity;
+    // An error is the worst of the relative residuals and the relative gap.
     double best_error_ = infinity, merit_at_last_gain_ = infinity;
 };
 

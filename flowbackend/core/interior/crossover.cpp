@@ -7,7 +7,7 @@ namespace flowbackend::simplex {
 namespace {
 
 // A push can be left undone, so it need not risk a small pivot.
-constexpr double least_size = 1e-5, pivot_share = 0.1;
+constexpr double least_size = 1e-5, push_pivot_share = 0.1;
 
 class Crossover {
   public:
@@ -71,7 +71,7 @@ class Crossover {
         double step = std::abs(reduced_[leaving]);
         Index entering = none;
         if (!test_.empty()) {
-            if (const Breakpoint point = test_.choose(pivot_share); point.step < step) {
+            if (const Breakpoint point = test_.choose(push_pivot_share); point.step < step) {
                 step = point.step;
                 entering = point.variable;
             }
@@ -102,7 +102,7 @@ class Crossover {
         double step = room(entering, direction);
         Index leaving = none;
         if (!test_.empty()) {
-            if (const Breakpoint point = test_.choose(pivot_share); point.step < step) {
+            if (const Breakpoint point = test_.choose(push_pivot_share); point.step < step) {
                 step = point.step;
                 leaving = point.variable;
             }

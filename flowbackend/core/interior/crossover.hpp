@@ -13,7 +13,7 @@
 
 namespace flowbackend::simplex {
 
-// Replaces the tableau's basis. The basic values and reduced costs are then to be computed.
+// Replaces the run's basis. The basic values and reduced costs are then to be computed.
 void cross_over(Run& run, PrimalDualPoint estimate);
 
 }  // namespace flowbackend::simplex

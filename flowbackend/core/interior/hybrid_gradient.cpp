@@ -15,7 +15,8 @@ constexpr Index longest_run = 400;
 constexpr Index columns_in_a_run = 512;
 // With fewer variables, a step takes no longer than handing half of it over.
 constexpr Index worth_a_thread = 20'000;
-// Missing entries add their zeros to these in turn, so that no sum waits for the one before.
+// A column with fewer than two entries is padded with zeros in these extra rows. There are several,
+// so that no addition has to wait for the one before.
 constexpr Index spare_rows = 8;
 // Entries within this factor of one need no equilibration.
 constexpr double near_one = 5;
@@ -170,7 +171,7 @@ void HybridGradient::choose_movers(int half) {
                 reduced -= entry * prices_[row].dual;
                 doubt += std::abs(entry) * prices_[row].drift;
             });
-            // Without branches, since the outcome is past predicting.
+            // Without branches, which could not be predicted.
             const int may_rise =
                 int{own.value < own.upper} & int{reduced <= margin * doubt || !may_settle};
             const int may_fall =
@@ -182,7 +183,7 @@ void HybridGradient::choose_movers(int half) {
     chosen.resize(movers);
 }
 
-// Steps of one over a line's absolute sum always converge.
+// Each step size is one over the absolute sum of its row or column, which ensures convergence.
 void HybridGradient::load_movers(int half) {
     const std::vector<Index>& chosen = choices_[half].columns;
     std::vector<RowShare>& rows = choices_[half].rows;

@@ -20,8 +20,8 @@ constexpr double longest_step = 2;
 constexpr double rounding_share = 1e-12;
 constexpr int most_refinements = 3;
 
-// The largest of some numbers, or zero. As integers they keep their order, and unlike a maximum of
-// floating-point numbers, that of integers is taken several at a time.
+// The largest of some numbers, or zero. The bits of positive doubles, read as integers, keep their
+// order. Compilers vectorise a maximum of integers, but not one of doubles.
 class Largest {
   public:
     void add(double number) { bits_ = std::max(bits_, std::bit_cast<std::int64_t>(number)); }
@@ -84,6 +84,7 @@ Iterate::Iterate(const StandardForm& form, NewtonSystem& system, ThreadPool& poo
     add_blocks(form.first_bounded, form.first_boxed, 1);
     add_blocks(form.first_boxed, form.columns(), 2);
     parts_.resize(blocks_.size());
+    falls_.resize(blocks_.size());
 }
 
 void Iterate::add_blocks(Index first, Index end, int bounds) {
@@ -100,15 +101,14 @@ void Iterate::add_blocks(Index first, Index end, int bounds) {
 template <class Pass>
 void Iterate::for_blocks(Pass pass) {
     pool_.run(count(blocks_), form_.matrix.nonzeros() >= entries_worth_threads,
-              [&](int at, int) { pass(blocks_[at], parts_[at]); });
+              [&](int at, int) { pass(blocks_[at], at); });
 }
 
 template <class Pass>
 Residuals Iterate::sum_over_blocks(Pass pass) {
-    for_blocks([&](Block block, Residuals& part) { part = pass(block); });
+    for_blocks([&](Block block, Index at) { parts_[at] = pass(block); });
     Residuals all;
     for (const Residuals& part : parts_) {
-        all.rows = std::max(all.rows, part.rows);
         all.ranges = std::max(all.ranges, part.ranges);
         all.columns = std::max(all.columns, part.columns);
         all.products += part.products;
@@ -223,9 +223,9 @@ ALSO_FOR_AVX2 void Iterate::set_weighted(Block block) {
     }
 }
 
-// From dx, finds dw and dz. It returns the fastest fall of an x as `rows`, and of a z as `columns`.
-ALSO_FOR_AVX2 Residuals Iterate::complete_block(Block block, Direction& direction,
-                                                const double* target) const {
+// From dx, finds dw and dz.
+ALSO_FOR_AVX2 Iterate::Falls Iterate::complete_block(Block block, Direction& direction,
+                                                     const double* target) const {
     const Index first = block.first, end = block.end, up = to_upper_;
     const double *const x = now.x.data(), *const z = now.z.data();
     double *const dx = direction.x.data(), *const dz = direction.z.data();
@@ -246,18 +246,21 @@ ALSO_FOR_AVX2 Residuals Iterate::complete_block(Block block, Direction& directio
             dual.add(dual_fall);
         }
     }
-    return {.rows = primal.get(), .columns = dual.get()};
+    return {primal.get(), dual.get()};
 }
 
 template <class Prepare>
 void Iterate::complete(Direction& direction, const std::vector<double>& target, Prepare prepare) {
-    const Residuals falls = sum_over_blocks([&](Block block) {
+    for_blocks([&](Block block, Index at) {
         prepare(block);
-        return complete_block(block, direction, target.data());
+        falls_[at] = complete_block(block, direction, target.data());
     });
+    Falls fastest{1 / longest_step, 1 / longest_step};
+    for (const Falls& falls : falls_) {
+        fastest = {std::max(fastest.primal, falls.primal), std::max(fastest.dual, falls.dual)};
+    }
     StepLengths& longest = direction.longest;
-    longest = {1 / std::max(falls.rows, 1 / longest_step),
-               1 / std::max(falls.columns, 1 / longest_step)};
+    longest = {1 / fastest.primal, 1 / fastest.dual};
     // Q ties the dual equations to x.
     if (!form_.quadratic.empty())
         longest.primal = longest.dual = std::min(longest.primal, longest.dual);
@@ -265,7 +268,7 @@ void Iterate::complete(Direction& direction, const std::vector<double>& target, 
 
 void Iterate::find_trial(const Aim& aim) {
     ++solves;
-    for_blocks([&](Block block, Residuals&) {
+    for_blocks([&](Block block, Index) {
         for (Index side = 0; side < block.bounds; ++side) {
             set_targets(block.first + side * to_upper_, block.end + side * to_upper_, aim);
         }
@@ -326,7 +329,7 @@ double Iterate::products_after(StepLengths lengths) {
 }
 
 void Iterate::move(StepLengths lengths) {
-    for_blocks([&](Block block, Residuals&) {
+    for_blocks([&](Block block, Index) {
         for (Index side = 0; side < std::max(block.bounds, 1); ++side) {
             const Index first = block.first + side * to_upper_, end = block.end + side * to_upper_;
             add_multiple(now.x.data(), lengths.primal, step.x.data(), first, end);

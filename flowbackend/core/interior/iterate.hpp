@@ -26,7 +26,7 @@ struct StepLengths {
 };
 
 struct Direction : Point {
-    // To the boundary, or a little more than one.
+    // The steps that reach the boundary, but at most two.
     StepLengths longest;
 };
 
@@ -78,6 +78,11 @@ class Iterate {
         int bounds;
     };
 
+    // The largest share of itself that an x, and a z, loses in a whole step.
+    struct Falls {
+        double primal = 0, dual = 0;
+    };
+
     template <class Pass>
     Residuals sum_over_blocks(Pass pass);
     template <class Pass>
@@ -89,7 +94,7 @@ class Iterate {
                             double typical_value);
     void set_targets(Index first, Index end, const Aim& aim);
     void set_weighted(Block block);
-    Residuals complete_block(Block block, Direction& direction, const double* target) const;
+    Falls complete_block(Block block, Direction& direction, const double* target) const;
     double block_products_after(Block block, StepLengths lengths) const;
 
     const StandardForm& form_;
@@ -100,7 +105,9 @@ class Iterate {
     std::vector<double> row_residual_, column_residual_, weighted_, miss_, step_target_,
         trial_target_;
     std::vector<Block> blocks_;
+    // By block.
     std::vector<Residuals> parts_;
+    std::vector<Falls> falls_;
 };
 
 double largest_size(std::span<const double> numbers);

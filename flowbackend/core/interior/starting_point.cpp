@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "interior/first_order.hpp"
+
 namespace flowbackend::interior {
 namespace {
 
@@ -24,10 +26,8 @@ double mean_size(std::span<const double> numbers) {
 // A model with no right-hand sides takes its size from its bounds.
 double typical_value(const StandardForm& form, std::span<const double> values) {
     double typical = mean_size(values);
-    if (std::vector<double> ranges = form.range; !ranges.empty()) {
-        const auto median = ranges.begin() + count(ranges) / 2;
-        std::ranges::nth_element(ranges, median);
-        const double from_ranges = *median / 2 * form.boxed() / form.columns();
+    if (!form.range.empty()) {
+        const double from_ranges = median(form.range) / 2 * form.boxed() / form.columns();
         const double most = typical > 0 ? most_gain_from_ranges * typical + 1 : largest_range_alone;
         typical = std::max(typical, std::min(from_ranges, most));
     }

@@ -22,8 +22,9 @@ constexpr std::size_t values_worth_threads = 30'000;
 
 constexpr std::size_t values_in_a_batch = 2048;
 
-// Less than this is what rounding has left of a positive diagonal entry. A negative one is the
-// regularisation of its block, which elimination can only enlarge.
+// The least size, with its sign, that a pivot may have. Below 1e-16 of a positive diagonal entry,
+// it is only rounding. A negative entry can only grow in elimination, so half of it is a safe
+// floor.
 double pivot_floor(double diagonal) { return diagonal * (diagonal > 0 ? 1e-16 : 0.5); }
 
 double work_of(const Update& update, const Supernode& source) {

@@ -73,6 +73,7 @@ const Elimination& Nucleus::eliminate(Lists<Entry>& columns, Index row_count, In
 
 void Nucleus::load() {
     Lists<Entry>& columns = *columns_;
+    // `place_` first serves to count the room for each row, with four to spare for fill.
     place_.assign(row_count_, 4);
     for (Index column = 0; column < column_count_; ++column) {
         for (const Entry entry : columns[column]) ++place_[entry.index];

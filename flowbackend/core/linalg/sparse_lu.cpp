@@ -7,8 +7,7 @@
 namespace flowbackend {
 namespace {
 
-// Rounding builds up along chains of updates that touch each other, which a large matrix has fewer
-// of.
+// Rounding builds up only where updates touch the same rows, which is rarer in a large matrix.
 Index most_updates(Index order) { return std::min(100 + order / 8, 5000); }
 
 // Elimination loses as many digits as its entries gain.
@@ -193,6 +192,8 @@ void SparseLu::solve_transposed(SparseVector& vector, bool leaving) {
     dense ? backward<true>(vector, leaving) : backward<false>(vector, leaving);
 }
 
+// Fills `support_` with the ranks that the wanted ones depend on. False if they are so many that
+// the whole solve is quicker.
 bool SparseLu::find_support(std::span<const Index> wanted) {
     constexpr int longest_pause = 64;
     const double most_work = 0.4 * std::min(upper_effort_, 2.0 * order_);

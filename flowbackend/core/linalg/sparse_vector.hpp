@@ -31,7 +31,7 @@ struct SparseVector {
         size = 0;
     }
 
-    // A sum that cancels keeps a trace, so that it is not listed twice.
+    // A sum that cancels is kept as 1e-100, since a zero would be listed again by the next call.
     void add(Index at, double amount) {
         const double before = value[at], after = before + amount;
         index[size] = at;

@@ -15,10 +15,12 @@ class DualBounds {
         : work_(work), duals_(dual_bounds(work)), witness_(work.columns()) {}
 
     bool is_witness(Index column) const { return witness_[column]; }
+    // The range of (matrixᵀ duals) for this column, which its cost less its reduced cost must
+    // equal.
     Activity charge(Index column) const { return {work_, column, duals_}; }
 
-    // A free dual leaves the charge open both ways, and in most columns one is soon met.
-    bool has_two_free_ends(Index column) const {
+    // With a free dual in one of its rows, the reduced cost can have either sign.
+    bool meets_a_free_dual(Index column) const {
         for (const Term term : work_.terms(column)) {
             if (duals_[term.variable].is_free()) return true;
         }
@@ -52,7 +54,7 @@ class DualBounds {
 
 void fix_if_dominated(Workspace& work, const DualBounds& duals, Index column) {
     if (duals.is_witness(column)) return;
-    if (duals.has_two_free_ends(column)) return;
+    if (duals.meets_a_free_dual(column)) return;
     const auto [least, most] = duals.charge(column).range();
     const auto [lower, upper] = work.bounds[column];
     if (clean_sum(work.cost[column], -most) >= 0 && moderate(lower)) {

@@ -13,7 +13,8 @@ void merge_duplicate_rows(Workspace& work, Level level) {
     for_each_parallel_group(work, work.columns(), work.variables(), wanted,
                             [&](std::span<Term> group) {
                                 const Index kept = group.front().variable;
-                                // The two nodes of a small network are each other's negative.
+                                // A network of two nodes has rows that are each other's negative.
+                                // Both must stay.
                                 if (!any && work.crowded_columns(kept) == 0) return;
                                 for (const auto [row, ratio] : group.subspan(1)) {
                                     const Link link{kept, row, ratio};

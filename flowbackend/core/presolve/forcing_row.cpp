@@ -35,7 +35,7 @@ struct ForcingRow {
         solution.status[entering] = BasisStatus::basic;
     }
 
-    // Its columns follow, each as a step of its own.
+    // Nothing to do: each column is fixed by a later step of its own.
     static bool replay(LpVectors&) { return true; }
 };
 

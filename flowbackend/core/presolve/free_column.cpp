@@ -17,7 +17,9 @@ namespace {
 constexpr Index longest_column = 20;
 // The entries that one substitution may add.
 constexpr Index growth_beside_arcs = 4, growth_in_general = 30;
+// A pivot must be this share of the largest entry of its row, or of its column.
 constexpr double least_pivot_share = 1e-2;
+// For `Workspace::try_absorb`. A column that only names a sum may take the wider ratio.
 constexpr double widest_ratio = 1e4, widest_for_a_name = 1e8;
 
 struct Definition {
@@ -105,7 +107,8 @@ class Substituter {
         Index crowded = 0;
     };
 
-    // Whether the column has more entries than an arc, for a reason other than relations.
+    // Whether the column is in more rows than an arc is, not counting rows that could be relations.
+    // A row with many such columns is likely to be a sum over arcs.
     bool is_summed(Index column) const {
         if (work_.is_relation_set(column)) return false;
         if (work_.length(column) > short_line) return true;
@@ -162,6 +165,7 @@ class Substituter {
         return best;
     }
 
+    // The row that stops the column from moving in this direction, if there is just one.
     std::optional<Definition> only_obstacle(Index column, double direction) const {
         std::optional<Definition> obstacle;
         for (const auto [row, value] : work_.terms(column)) {
@@ -272,6 +276,7 @@ class Substituter {
     std::int64_t effort_ = 100'000;
 };
 
+// The columns that may only name a sum in one of the suspect rows: see `may_name_sum`.
 std::vector<Index> possible_names(const Workspace& work, const std::vector<bool>& suspects) {
     struct Sum {
         Index row, length, crowded;

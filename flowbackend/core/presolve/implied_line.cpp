@@ -20,8 +20,8 @@ constexpr Index most_choices = 32;
 // A multiple magnifies whatever its line misses its bound by.
 constexpr double largest_multiple = 1e3;
 constexpr std::int64_t least_effort = 64, effort_for_an_entry = 12;
-// About so many lines are a sample. The others are tried if one in so many of these has gone: a
-// column costs a method less than a row does.
+// The sample has about `sample_size` lines. The other lines are tried only if it removed one in so
+// many. A column saves a method less than a row does, so more of them must go.
 constexpr Index sample_size = 400;
 constexpr Index rows_for_a_removal = 100, columns_for_a_removal = 50;
 

@@ -8,7 +8,8 @@
 namespace flowbackend::presolve {
 namespace {
 
-// The row's own activity is an offer too, with coefficient -1 and no cost, so the sum must be zero.
+// What one variable can add to the row: an `amount`, at a cost for each unit. The row's own
+// activity is an offer too, with coefficient -1 and no cost, so the amounts must sum to zero.
 struct Offer {
     Term term;
     double cost = 0, unit_cost = 0;
@@ -38,7 +39,7 @@ struct LoneRow {
         }
     }
 
-    // An infeasible or unbounded row is left to those who can prove it.
+    // Solves the row. False if it is infeasible or unbounded: a method will then find the ray.
     bool replay(LpVectors& work) {
         sort_by_merit(work);
         auto marginal = offers.begin();

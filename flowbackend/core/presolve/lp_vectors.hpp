@@ -48,7 +48,7 @@ class LpVectors {
 
     // Moves a constant term of the row's activity into its bounds.
     void shift(Index row, double constant);
-    // Adds dual · (level - a row's terms) to the objective, in place of a column that it equals.
+    // Adds dual · (level - the row's terms) to the objective: the cost of a substituted column.
     void move_cost(double dual, std::span<const Term> row, double level);
 
     // The program in the `kept` variables alone, which ascend. Nothing if a number has overflowed.
@@ -60,8 +60,8 @@ class LpVectors {
 
   private:
     double tolerance_;
-    // For each row, the magnitudes of the constants moved into its bounds, which bound the
-    // rounding.
+    // For each row, the summed sizes of the constants that were moved into its bounds. The rounding
+    // error of those bounds is in proportion to it.
     std::vector<double> shifted_;
 };
 

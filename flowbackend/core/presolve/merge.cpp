@@ -28,7 +28,8 @@ Split best_split(const Merge& merge, const PostsolveState& solution, double sum)
     const auto consider = [&](const Split& split) {
         if (split.violation < best.violation) best = split;
     };
-    // The ends nearer to zero come first, so that "no limit" is a value only where it must be.
+    // The bounds nearer to zero are tried first, so a bound like 1e30 becomes a value only if it
+    // must.
     for (const double turn : {1, -1}) {
         const BasisStatus removed_at = scaled(merge.removed_bounds.rest(), turn);
         if (const double bound = removed.at(removed_at); std::isfinite(bound)) {

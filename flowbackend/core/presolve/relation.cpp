@@ -16,7 +16,7 @@ namespace flowbackend::presolve {
 namespace {
 
 // The widest ratio between the factors of one set. Gains compound along a chain, so a long one is
-// cut into pieces. Where the fold takes a row out of the network's way, it is worth more digits.
+// cut into pieces. A fold that helps to turn a column into an arc may use the wider ratio.
 constexpr double widest_between_arcs = 1e4, widest_in_the_way = 1e7;
 // A member magnifies any error in its reference by its factor, so a far larger one takes over.
 constexpr double largest_factor = 1e3;

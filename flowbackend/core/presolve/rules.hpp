@@ -7,12 +7,12 @@
 
 namespace flowbackend::presolve {
 
-// A row that is no node, whatever the rest of the model is.
+// An empty or free row, or an inequality with one term. Such a row is never a node.
 inline bool is_plain_row(Index length, Interval bounds) {
     return length <= (bounds.is_point() ? 0 : 1) || bounds.is_free();
 }
 
-// An arc with a bound written as a row has three entries, and may well be shut and opened again.
+// A fixed column that is too long to be an arc, even one whose bounds are written as rows.
 inline bool is_fixed_capacity(Index length, Interval bounds) {
     return length > 4 && bounds.is_point();
 }
@@ -30,8 +30,8 @@ inline bool may_name_sum(Index column_length, Interval bounds, Index row_length,
     return column_length == 1 || bounds.is_free() || 4 * crowded >= 3 * (row_length - 1);
 }
 
-// A row that no point within the columns' bounds can break. Empty and free rows are the plain
-// cases.
+// A row that no point within the columns' bounds can break, such as an empty or a free row. One
+// that no point can meet is noted as a contradiction.
 bool drop_redundant_row(Workspace& work, Index row, const Activity& activity);
 // A row that can be met only with every column on a bound.
 bool fix_forcing_row(Workspace& work, Index row, const Activity& activity);

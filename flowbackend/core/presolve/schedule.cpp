@@ -27,7 +27,7 @@ bool clear_plain_row(Workspace& work, Index row) {
     return drop_redundant_row(work, row, {work, row});
 }
 
-// A short equality could be a node. It is in the way only if a column of it is no arc.
+// A short equality could be a node, so it goes only if one of its columns is too long for an arc.
 void clear_short_row(Workspace& work, Index row) {
     if (work.length(row) > 2 || !work.bounds[row].is_point()) return;
     if (work.crowded_columns(row) == 0) return;
@@ -68,7 +68,7 @@ void clear_obstructing_rows(Workspace& work, const std::vector<bool>& written_sh
     }
 }
 
-void clear_helpers(Workspace& work) {
+void clear_named_sums(Workspace& work) {
     std::vector<bool> suspects(work.variables(), true);
     for (int depth = 0; depth < deepest_nesting && !suspects.empty(); ++depth) {
         suspects = substitute_named_sums(work, suspects);
@@ -85,8 +85,9 @@ void run_structural(Workspace& work) {
     for (int round = 0; round < most_rounds && !work.stopped(); ++round) {
         const Index before = work.removed();
         merge_duplicate_rows(work, Level::structural);
-        // Helpers go first, because their rows make every short node look as if it were in the way.
-        clear_helpers(work);
+        // Named sums go first. Their rows add an entry to many arcs, which would make every short
+        // node look like a relation.
+        clear_named_sums(work);
         for_each_row(work, drop_loose_side_row);
         clear_obstructing_rows(work, written_short);
         if (!earned_another(work, before)) break;

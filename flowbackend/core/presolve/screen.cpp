@@ -70,7 +70,7 @@ class Screen {
             if (is_plain_row(rows_[row].length, row_bounds(row))) return true;
             if (rows_[row].crowded > 0 && is_short_equality(row)) return true;
         }
-        return !is_network_ && (may_have_duplicates() || may_have_helpers() || has_loose_row());
+        return !is_network_ && (may_have_duplicates() || may_have_named_sums() || has_loose_row());
     }
 
   private:
@@ -110,7 +110,7 @@ class Screen {
         return std::ranges::adjacent_find(patterns) != patterns.end();
     }
 
-    bool may_have_helpers() const {
+    bool may_have_named_sums() const {
         for (Index column = 0; column < program_.columns(); ++column) {
             const Index length = matrix_.length(column);
             if (length > 2) continue;

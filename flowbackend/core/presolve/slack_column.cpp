@@ -25,7 +25,7 @@ bool absorb_slack_column(Workspace& work, Index row) {
     for (const auto [column, value] : work.terms(row)) {
         if (work.length(column) != 1 || work.cost[column] != 0) continue;
         const Merge merge(work, row, column, -value);
-        // A row that becomes free is dropped, so it never rests.
+        // A row that becomes free is dropped and comes back basic, so it needs no bound to rest on.
         const bool frees_row = merge.sum_bounds().is_free();
         if (!frees_row && !merge.can_be_split()) continue;
         merge.apply(work);

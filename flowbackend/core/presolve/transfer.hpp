@@ -25,8 +25,8 @@ struct Transfer {
     bool replay(LpVectors& edited, double offset = 0);
 };
 
-// 1 if the removed variable's bounds force the kept one above its own, -1 if below, and otherwise
-// 0.
+// 1 if the removed variable's bounds force the kept one above its upper bound, -1 if below its
+// lower bound, and otherwise 0.
 int conflict(const LpVectors& work, const Link& link);
 
 // There must be no conflict.

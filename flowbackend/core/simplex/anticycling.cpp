@@ -53,7 +53,7 @@ void Anticycling::record(Index entering, Index leaving, bool degenerate) {
     if (!textbook_) watch_for_cycle();
 }
 
-// A run that would outlast any user counts as a cycle too.
+// A very long degenerate run counts as a cycle too.
 void Anticycling::watch_for_cycle() {
     const std::int64_t endless = 1000 + 10 * std::int64_t{state_.program.variables()};
     if (state_.fingerprint() == saved_fingerprint_ || degenerate_run_ > endless) {
@@ -110,7 +110,8 @@ Breakpoint Anticycling::choose(RatioTest& test) {
 
 Breakpoint Anticycling::lexicographic_least(std::vector<Breakpoint> ties) {
     const bool primal = state_.position[ties.front().variable] != none;
-    // These have no inside to be moved to. But they never move back, so the run may begin anew.
+    // A fixed basic variable, or a free nonbasic one, has no perturbation to order it by. But it
+    // never comes back once it has moved, so it is taken at once and the order begins anew.
     for (const Breakpoint& point : ties) {
         const Index variable = point.variable;
         if (primal ? state_.lower[variable] == state_.upper[variable]

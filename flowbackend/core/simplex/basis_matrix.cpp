@@ -35,7 +35,8 @@ bool BasisMatrix::factor(std::vector<Index>& basic, double threshold,
         }
         std::erase(basic, none);
         for (const Index row : uncovered) basic.push_back(program_.columns + row);
-        // Another pivot order can find a repaired matrix singular too, but never this one.
+        // A repaired basis may prove singular again under a new pivot order. The logical basis
+        // cannot.
         if (repairs == most_repairs) std::iota(basic.begin(), basic.end(), program_.columns);
     }
 }

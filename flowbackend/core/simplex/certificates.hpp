@@ -1,4 +1,4 @@
-// From the scaled tableau to answers in the original program, where the check has the last word.
+// From the state of the scaled program to values, duals and rays of the original.
 #pragma once
 
 #include <vector>
@@ -17,9 +17,9 @@ double lagrangian_bound(const SimplexState& state, double tolerance);
 
 // The check would allow this basic variable to stay where it is, outside its bounds.
 bool is_forgivable(const Run& run, Index at);
-// Data of 1e10 that should cancel leaves 1e-6, and the basis may put that on a variable near zero.
-// This moves the basic values so that a large variable or row is off instead, by what is nothing to
-// it.
+// Terms of 1e10 that should cancel leave an error of 1e-6, and the basis may put it on a variable
+// near zero, which then fails the check. This moves a large nonbasic variable or row off its bound
+// instead, by less than the check allows it.
 void hand_rounding_to_large_variables(Run& run);
 
 // Each of these puts a ray into the answer if it can make one that passes the check.

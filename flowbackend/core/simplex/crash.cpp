@@ -10,10 +10,10 @@
 namespace flowbackend::simplex {
 namespace {
 
-// Of the largest entry in its column, so that the inverse stays small.
+// A pivot must be this share of the largest entry in its column, so that the inverse stays small.
 constexpr double pivot_share = 0.5;
-// Long chains, as of a store over many periods, make every pivot dearer than the few that are
-// saved.
+// A basis with more nonzeros than this for each row of its inverse is not used. Long chains, as of
+// a store over many periods, make every pivot dearer, which outweighs the pivots that are saved.
 constexpr double densest_inverse = 20;
 // Longer rows share the last queue.
 constexpr Index longest_queue = 32;

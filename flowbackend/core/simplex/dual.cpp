@@ -69,7 +69,8 @@ class Dual {
         }
     }
 
-    // The rise of the objective is cheap to follow, and only says when a proof is worth trying.
+    // Stops if the Lagrangian bound has reached the cutoff. That takes a pass over the variables,
+    // so it is tried again only when the pivots have raised the objective by the gap that was left.
     void check_cutoff() {
         const double cutoff = (run_.settings.cutoff - run_.original.offset) / program_.cost_unit;
         if (cutoff == infinity) {
@@ -89,6 +90,8 @@ class Dual {
         rise_to_cutoff_ -= point.step * slope;
     }
 
+    // No pivot could be made in this row. Fresh factors may help, and else its violation is
+    // accepted for this turn.
     void recover(Index at) {
         run_.check_clock();
         if (!state_.is_fresh()) return refresh();
@@ -127,13 +130,15 @@ class Dual {
         }
     }
 
-    // A basic variable may leave only for a bound of its own, where its reduced cost is feasible.
+    // In phase 1 the bounds ±1 stand for infinite ones. A variable must not leave the basis for
+    // them.
     static void open_phase_one_bounds(BasicValue& level) {
         if (level.lower < 0) level.lower = -infinity;
         if (level.upper > 0) level.upper = infinity;
     }
 
-    // The search goes on from the last variable found, so it is seldom long.
+    // Whether a reduced cost still has the wrong sign, in phase 1. The search goes on from the last
+    // variable found, so it is seldom long.
     bool has_infeasibility() {
         for (Index tried = 0; tried < program_.variables(); ++tried) {
             if (state_.value[witness_] * state_.reduced[witness_] < -run_.dual_tolerance) {
@@ -321,7 +326,8 @@ class Dual {
         return lower == -infinity || state_.reduced[variable] < 0 ? upper : lower;
     }
 
-    // The basic values of phase 1 are not the program's, so its own are found for the record.
+    // Phase 1 works with other bounds, so the trace's values are computed apart, with the true
+    // ones.
     void trace(Index entering, Index leaving, double step) {
         if (phase_ == 2) return run_.trace_pivot(phase_, entering, leaving, step);
         if (!state_.can_solve()) refresh();

@@ -1,5 +1,5 @@
-// The merit of a basic variable that breaks its bound, by which the dual simplex picks one to
-// leave.
+// The pricing rule of the dual simplex. It gives each basic variable that breaks its bound a merit,
+// and the one with the largest leaves the basis.
 //
 // Steepest edge (Forrest and Goldfarb) takes violation² / weight, where the weight is the squared
 // norm of the variable's row of the inverse. In a basis that is nearly a forest, as of several

@@ -11,7 +11,8 @@
 namespace flowbackend::simplex {
 namespace {
 
-// Past one variable in so many, sorting the rows afresh is cheaper than moving each entry.
+// Once one variable in so many has been fixed or released, `NonbasicRows` is no longer updated for
+// each. It is loaded afresh before it is next used.
 constexpr Index variables_for_a_move = 16;
 
 Scaling scaling_for(const Strategy& strategy, bool dantzig_pricing) {

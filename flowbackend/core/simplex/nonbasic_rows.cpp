@@ -76,7 +76,7 @@ template <class Touch>
 void NonbasicRows::accumulate(const SparseVector& weights, Touch touch) {
     double* const sums = sums_.data();
     for (Index place = 0; place < weights.size; ++place) {
-        // The rows lie far apart and their ends are mispredicted, so no read would start early.
+        // The processor cannot guess which row comes next, so one is fetched a few rounds ahead.
         const Row later = rows_[weights.index[std::min(place + 6, weights.size - 1)]];
         prefetch(entries_.data() + later.start);
         prefetch(entries_.data() + std::midpoint(later.start, later.nonbasic_end));

@@ -53,7 +53,7 @@ class Primal {
         return (violation > run_.primal_tolerance) - (violation < -run_.primal_tolerance);
     }
 
-    // The search begins at the driver's place, and ends on the next driver's.
+    // A basis position whose variable is infeasible, or `none`. It becomes MBU's driving variable.
     Index next_infeasible() {
         for (Index tried = 0; tried < program_.rows; ++tried) {
             if (side(driver_) != 0) return driver_;

@@ -11,7 +11,8 @@ constexpr Index few_points = 24;
 
 }  // namespace
 
-// Sums the drops by the binary exponent of the step, which bounds the turn without sorting.
+// Sums the drops by the binary exponent of the step. That shows, without a sort, a step by which
+// the slope has turned, and later breakpoints can be dropped.
 void RatioTest::tighten_limit() {
     constexpr int least_exponent = -40, bins = 80, bias = 1023;
     std::array<double, bins> drops{};

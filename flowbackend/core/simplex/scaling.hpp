@@ -1,9 +1,9 @@
-// The form that the simplex methods work in:  minimise cost·z  with  [A, -I] z = 0  and bounds on
-// z.
+// The form that the simplex methods work in:
 //
-// z is the columns and then the rows' activities, the "logical" variables. Each is measured in its
-// own unit, chosen to bring the entries of A near one. Units are powers of two, so scaling rounds
-// nothing.
+//     minimise cost·z   with   [A, -I] z = 0   and bounds on z.
+//
+// z is the columns and then the rows' activities, the "logical" variables. Each is measured in a
+// unit that brings the entries of A near one. Units are powers of two, so scaling rounds nothing.
 #pragma once
 
 #include <vector>
@@ -24,7 +24,7 @@ struct ScaledLp {
     // These take the original's units. Bounds that cross, within the tolerance, meet half way.
     void set_cost(Index column, double original_cost);
     void set_bounds(Index variable, double least, double most);
-    // Takes a new unit of cost if edits have left the old one far behind, and then says so.
+    // Takes a new unit of cost if edits have changed the typical cost by much. True if it did.
     bool follow_costs();
 
     bool is_fixed(Index variable) const { return lower[variable] == upper[variable]; }

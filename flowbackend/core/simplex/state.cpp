@@ -10,7 +10,7 @@ namespace {
 constexpr double usual_threshold = 0.1, careful_threshold = 0.7;
 constexpr Index careful_updates = 20;
 
-// Most are zero, and listing the others first leaves no branch to guess.
+// Most values are zero. Listing the others first spares the later loops an unpredictable branch.
 std::vector<Index> nonzeros_of(std::span<const double> values) {
     std::vector<Index> listed(values.size() + 1);
     Index found = 0;

@@ -11,7 +11,8 @@
 namespace flowbackend::structure {
 namespace {
 
-// A pure network pivots faster, and is more likely the one that the modeller meant.
+// The price of a split with a pure network counts at this share. Such a network pivots faster, and
+// is more likely the one that the modeller meant.
 constexpr double pure_discount = 0.5;
 constexpr int most_sweeps = 4;
 
@@ -45,8 +46,9 @@ class Split {
         for (const Index column : deletion_.columns_of(row)) side_columns_ += ++ends_[column] == 3;
     }
 
-    // Moves the row to the other side if that is cheaper. At a tie it is a node. No single cap
-    // answers for a capacity variable, whose price is shared among all the periods.
+    // Moves the row to the other side if that is cheaper. At a tie it is a node. A capacity
+    // variable does not count against a cap, since it would stay a side column for its other
+    // periods.
     bool improve(Index row) {
         const Index critical = is_node_[row] ? 3 : 2;
         const int price = deletion_.price(row);

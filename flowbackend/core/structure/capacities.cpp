@@ -9,8 +9,8 @@ namespace {
 
 // A longer inequality is a limit only if just one of its columns is in a balance.
 constexpr Index longest_limit = 8;
-// A flow may be in a handful of limits and ramps, but it is in a balance as well. A capacity with
-// many periods may also be in a few other rows, such as a budget or a total of costs.
+// How many limits make a column a capacity. A flow too may be in a handful of limits and ramps, but
+// it is also in a balance. A capacity of many periods may be in a few other rows, such as a budget.
 constexpr Index fewest_periods = 3, few_periods = 5, some_periods = 8, many_periods = 16;
 constexpr Index most_other_rows = 2;
 

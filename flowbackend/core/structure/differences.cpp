@@ -9,7 +9,8 @@
 namespace flowbackend::structure {
 namespace {
 
-// Two prices that agree this closely are one price, and the stock between them is worth nothing.
+// Two duals that agree this closely differ by rounding alone, and their difference is taken as
+// zero.
 constexpr double dual_noise = 1e-13;
 
 std::vector<double> copy_of(std::span<const double> items) { return {items.begin(), items.end()}; }
@@ -132,9 +133,10 @@ std::vector<double> Differences::original_weights(const std::vector<double>& wei
     return original;
 }
 
-// A row stands where its stock does. The equation of a subtracted row can be basic too, if the
-// basis is degenerate, and it is a combination of the rows down its chain. One of those that has no
-// dual becomes basic for it. If all have one, no basis has these duals, and this one is left short.
+// An inequality takes the status of its stock. In a degenerate basis the equation of a subtracted
+// row can be basic too. It is a combination of the rows down its chain, so one of those with a zero
+// dual becomes basic in its place. If there is none, no basis has these duals, and this one is
+// returned with too few basic variables.
 Basis Differences::original_basis(const Basis& basis, const std::vector<double>& duals) const {
     const Index columns = original_columns();
     Basis original(basis.begin(), basis.begin() + columns);

@@ -31,7 +31,8 @@ class Sum {
     double total_ = 0, size_ = 0;
 };
 
-// A node at the edge of a region has much of its row in the region's. So has no node in a budget.
+// The side rows that hold at least half of some node's columns. The balance of a region does, for a
+// node at its edge. A budget seldom does.
 std::vector<Index> likely_rows(const Matrix& matrix, const Partition& partition,
                                const Matrix& sides, const std::vector<Index>& lengths) {
     std::vector<Index> likely, shared(matrix.rows, 0), counted_for(matrix.rows, none);

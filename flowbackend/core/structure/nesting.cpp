@@ -69,8 +69,9 @@ class Search {
         }
     }
 
-    // The latest row comes first. The one that makes room is used up, or else in no chain, or else
-    // the oldest.
+    // Each column lists its latest row first. To make room it forgets a row that is used up;
+    // failing that, one that was never changed, and so is in no chain; and failing that, the
+    // oldest.
     void remember(Index row) {
         for (const Index column : indices_of(rows_, row)) {
             Memory& memory = memory_[column];

@@ -9,8 +9,8 @@
 // Subtracting one row from the other cancels the repeat. For a stock or a limit the longer row
 // gives way; for a share the shorter one does, and becomes a relation between two flows.
 //
-// Rows are visited by length. Each column remembers the last few rows that held it, so a row meets
-// its likely workers while reading its own entries, and the search is linear.
+// Rows are visited by length. Each column remembers the last few rows that held it, so a row finds
+// those that may be nested in it while reading its own entries, and the search is linear.
 #pragma once
 
 #include <vector>

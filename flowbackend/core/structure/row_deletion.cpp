@@ -13,7 +13,8 @@ constexpr double most_stray_nodes = 16, most_stray_share = 0.2;
 }  // namespace
 
 bool is_dense(const Matrix& matrix) {
-    // The nodes share two entries for each arc.
+    // Node rows hold at most two entries for each column. So `few_nodes` rows this long use them
+    // all.
     const double few_nodes = std::min(most_stray_nodes, most_stray_share * matrix.rows);
     const double long_row = 2.0 * matrix.columns() / few_nodes;
     if (!(matrix.nonzeros() >= long_row * matrix.rows)) return false;
