@@ -7,7 +7,7 @@ import flowbackend as fb
 from flowbackend.strategy.thresholds import THRESHOLDS
 from support.large import grid
 from support.models import random_lp, random_network
-from support.reference import assert_infeasible, assert_optimal, assert_unbounded
+from support.reference import assert_certified
 
 
 def farms(water=15):
@@ -32,20 +32,17 @@ def with_squares(problem, seed, digits=2):
 
 
 def assert_proved(problem, solution):
+    """An optimum is proved on the tangent of the costs."""
     weights = 0 * problem.cost if problem.quadratic is None else problem.quadratic
     if solution.status == "optimal":
         x = solution.values
-        tangent = problem.replace(
+        problem = problem.replace(
             cost=problem.cost + 2 * weights * x,
             offset=problem.offset - weights @ x**2,
             quadratic=None,
         )
-        assert_optimal(tangent, solution)
-    elif solution.status == "infeasible":
-        assert_infeasible(problem, solution.ray)
-    else:
-        assert solution.status == "unbounded"
-        assert_unbounded(problem, solution.ray)
+    assert_certified(problem, solution)
+    if solution.status == "unbounded":
         assert not solution.ray[weights != 0].any()
 
 

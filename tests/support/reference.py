@@ -115,7 +115,11 @@ def assert_certified(problem, solution):
 
 def assert_right(problem, solution):
     """The solution agrees with HiGHS and carries its proof."""
-    status, objective = highs_answer(problem)
+    assert_matches(problem, solution, *highs_answer(problem))
+
+
+def assert_matches(problem, solution, status, objective):
+    """The same, for an answer that is already known."""
     assert solution.status == status
     if status == "optimal":
         assert solution.objective == pytest.approx(objective, rel=1e-6, abs=1e-6)

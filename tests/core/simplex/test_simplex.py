@@ -8,7 +8,7 @@ import flowbackend as fb
 from flowbackend.model.basis import BASIC
 from support.general import answer_of, checked, solution_of
 from support.models import random_lp, random_network
-from support.reference import assert_certified, highs_answer
+from support.reference import assert_matches, highs_answer
 
 METHODS = ("primal", "dual")
 RULES = ("perturb", "bland", "lexicographic", "none")
@@ -26,13 +26,6 @@ def cases():
     problems += [random_lp(seed, size=40) for seed in range(15)]
     problems += [random_network(seed, gains=True, side_rows=3, size=30) for seed in range(15)]
     return [(problem, *highs_answer(problem)) for problem in problems]
-
-
-def assert_matches(problem, solution, status, objective):
-    assert solution.status == status
-    if status == "optimal":
-        assert solution.objective == pytest.approx(objective, rel=1e-6, abs=1e-6)
-    assert_certified(problem, solution)
 
 
 def sparse_lp(seed, rows, columns):
