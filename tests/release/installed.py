@@ -42,10 +42,10 @@ def check_files():
 
 def check_core():
     """Where the wheel holds a core for AVX2, it is loaded just if NumPy, too, finds AVX2."""
-    from numpy._core._multiarray_umath import __cpu_features__ as features
-
     from flowbackend.core import _native
 
+    package = "numpy.core" if metadata.version("numpy").startswith("1.") else "numpy._core"
+    features = importlib.import_module(f"{package}._multiarray_umath").__cpu_features__
     is_there = any("avx2" in path.parts for path in metadata.files("flowbackend"))
     assert (Path(_native.__file__).parent.name == "avx2") == (is_there and features["AVX2"])
 
