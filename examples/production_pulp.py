@@ -1,4 +1,4 @@
-"""A year of production, stock and shipments, week by week, in PuLP 3 or 4.
+"""A year of production, stock and shipments, week by week, in PuLP 3.3.2 or later.
 
 The two coastal depots share a vessel with two equal holds, so whatever a plant ships to one it also
 ships to the other. That ties flows together, and flowbackend folds each pair into one column.

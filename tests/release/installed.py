@@ -68,11 +68,27 @@ def check_advice():
             raise AssertionError(f"{package} is installed, so this is no bare environment")
 
 
+def printed_by(example):
+    with redirect_stdout(StringIO()) as printed:
+        runpy.run_path(str(ROOT / "examples" / f"{example}.py"))["main"]()
+    return printed.getvalue()
+
+
 def check_examples():
-    for name, expected in ("reservoirs_pyomo", "Optimal"), ("production_pulp", "The plan costs"):
-        with redirect_stdout(StringIO()) as printed:
-            runpy.run_path(str(ROOT / "examples" / f"{name}.py"))["main"]()
-        assert expected in printed.getvalue(), printed.getvalue()
+    import pulp
+
+    import flowbackend_pulp
+
+    assert "Optimal" in printed_by("reservoirs_pyomo")
+    if hasattr(pulp.LpProblem, "add_variable"):
+        assert "The plan costs" in printed_by("production_pulp")
+        return
+    # The example makes its variables as PuLP 4 must, which the oldest PuLP cannot.
+    lp, river, well = pulp.LpProblem(), pulp.LpVariable("river", 0, 6), pulp.LpVariable("well", 0)
+    lp += river + 4 * well
+    lp += river + well == 8, "town"
+    lp.solve(flowbackend_pulp.FLOWBACKEND(msg=False))
+    assert (pulp.value(lp.objective), lp.constraints["town"].pi) == (14, 4)
 
 
 def check_extras():
