@@ -113,7 +113,8 @@ class Prices:
         order = np.flatnonzero(marked)[np.argsort(-widths[marked], kind="stable")]
         shown = {title: column[order] for title, column in numbers.items()}
         table = table_lines("row", self.rows[order], self._solution.problem.row_name, shown)
-        return "\n".join([f"Not unique: {marked.sum():,} of {total}.", *table[:-1]])
+        legend = "The objective's slope is `more` as the row's rhs rises, and `less` as it falls."
+        return "\n".join([f"Not unique: {marked.sum():,} of {total}.", *table, legend])
 
     def __repr__(self) -> str:
         return f"<Prices: {counted(len(self.rows), 'row')}, {(~self.unique).sum():,} not unique>"
