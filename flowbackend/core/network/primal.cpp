@@ -4,6 +4,7 @@
 #include <cmath>
 #include <memory>
 
+#include "common/prefetch.hpp"
 #include "network/block_pricing.hpp"
 
 namespace flowbackend::network {
@@ -158,7 +159,12 @@ class Primal {
             return state_.settings.dantzig_pricing ? -own
                                                    : -own / state_.columns.column_size(variable);
         };
-        const Index best = pricing_.best(0, slope, [](Index, Index) {});
+        const auto expect = [&](Index first, Index end) {
+            prefetch_all(&state_.columns.arc(first), end - first);
+            prefetch_all(&state_.cost[first], end - first);
+            prefetch(&state_.moves[first]);
+        };
+        const Index best = pricing_.best(0, slope, expect);
         if (best == none) return phase_ == 2 ? stranded_column() : std::nullopt;
         const double reduced = state_.reduced_cost(best);
         return Entering{best, reduced,

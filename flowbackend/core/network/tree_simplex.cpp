@@ -267,7 +267,7 @@ class TreeSimplex {
                 return arcs[at].cost - potential[arcs[at].from] + potential[arcs[at].to];
             },
             [arcs = priced_.data()](Index first, Index end) {
-                for (Index at = first; at < end; at += 64 / sizeof(PricedArc)) prefetch(arcs + at);
+                prefetch_all(arcs + first, end - first);
             });
         if (arc == none) {
             interior_place_ = 0;
