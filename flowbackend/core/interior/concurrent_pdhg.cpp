@@ -35,16 +35,24 @@ ConcurrentPdhg::ConcurrentPdhg(const ScaledLp& program, bool runs, std::function
 
 ConcurrentPdhg::~ConcurrentPdhg() = default;
 
-void ConcurrentPdhg::take_turn() {
+double ConcurrentPdhg::take_turn() {
     const double work = simplex_work_ - std::exchange(work_at_last_turn_, simplex_work_);
     const auto pivots = static_cast<double>(pivots_ - std::exchange(pivots_at_last_turn_, pivots_));
     next_turn_ = 1.2 * simplex_work_;
     const double pivot_steps = work / pivots / step_work_,
                  basis_steps = pivot_steps * program_.rows;
-    if (pivot_steps < dear_pivot || basis_steps < dear_basis) return;
-    if (pivots_ * rows_for_a_pivot < program_.rows) return;
+    if (pivot_steps < dear_pivot || basis_steps < dear_basis) return 0;
+    if (pivots_ * rows_for_a_pivot < program_.rows) return 0;
 
     if (!method_) method_ = std::make_unique<interior::HybridGradient>(program_, alone_);
+    const double before = method_->work();
+    advance(basis_steps);
+    const double done = method_->work() - before;
+    if (estimate_) method_.reset();
+    return done;
+}
+
+void ConcurrentPdhg::advance(double basis_steps) {
     while (method_->work() < share() * simplex_work_) {
         method_->advance(poll_);
         // It stops once the pivots that its error leaves would cost less than its steps have.
@@ -55,7 +63,6 @@ void ConcurrentPdhg::take_turn() {
             method_->advance(poll_);
         }
         estimate_.emplace(program_, method_->values(), method_->duals());
-        method_.reset();
         next_turn_ = infinity;
         return;
     }

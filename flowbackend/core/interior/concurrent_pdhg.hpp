@@ -25,11 +25,11 @@ class ConcurrentPdhg {
     ConcurrentPdhg(const ScaledLp& program, bool runs, std::function<void()> poll);
     ~ConcurrentPdhg();
 
-    // After each pivot, with its work in multiply-adds.
-    void keep_pace(double work) {
+    // After each pivot, with its work in multiply-adds. Returns the work that it has done in turn.
+    double keep_pace(double work) {
         ++pivots_;
         simplex_work_ += work;
-        if (simplex_work_ >= next_turn_) take_turn();
+        return simplex_work_ >= next_turn_ ? take_turn() : 0;
     }
 
     bool has_won() const { return estimate_.has_value(); }
@@ -37,7 +37,8 @@ class ConcurrentPdhg {
     std::optional<PrimalDualPoint> retire() { return std::exchange(estimate_, std::nullopt); }
 
   private:
-    void take_turn();
+    double take_turn();
+    void advance(double basis_steps);
     double share() const;
 
     const ScaledLp& program_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "common/large_vector.hpp"
 
@@ -158,7 +159,8 @@ void HybridGradient::advance(const std::function<void()>& poll) {
 // Most columns soon settle on a bound, with a reduced cost well beyond what their rows' duals last
 // moved by. Leaving them out makes a step cheaper, and lets it be longer.
 void HybridGradient::choose_movers(int half) {
-    const bool may_settle = steps_ > 0;
+    // Before the first step nothing settles, and afterwards no column whose reduced cost is zero.
+    const float least_reach = steps_ > 0 ? std::numeric_limits<float>::min() : narrow(infinity);
     std::vector<Index>& chosen = choices_[half].columns;
     chosen.resize(program_.columns / 2 + columns_in_a_run + 1);
     Index movers = 0;
@@ -172,12 +174,11 @@ void HybridGradient::choose_movers(int half) {
                 doubt += std::abs(entry) * prices_[row].drift;
             });
             // Without branches, which could not be predicted.
-            const int may_rise =
-                int{own.value < own.upper} & int{reduced <= margin * doubt || !may_settle};
-            const int may_fall =
-                int{own.value > own.lower} & int{-reduced <= margin * doubt || !may_settle};
+            const float reach = margin * doubt + least_reach;
+            const float rise = std::min(own.upper - own.value, reach - reduced),
+                        fall = std::min(own.value - own.lower, reach + reduced);
             chosen[movers] = column;
-            movers += may_rise | may_fall;
+            movers += std::max(rise, fall) > 0;
         }
     }
     chosen.resize(movers);

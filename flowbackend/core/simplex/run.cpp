@@ -68,7 +68,7 @@ void Run::count_work(Index row_size) {
     const double work = 1000 + 4 * state.basis.factors.take_work() + 30.0 * row_size;
     answer.work += work;
     barrier.keep_pace(work);
-    if (barrier.leaves_room()) pdhg.keep_pace(work);
+    if (barrier.leaves_room()) answer.work += pdhg.keep_pace(work);
 }
 
 void Run::trace_pivot(Index phase, Index entering, Index leaving, double step) {

@@ -7,8 +7,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "interior/crossover.hpp"
 #include "simplex/certificates.hpp"
+#include "simplex/crossover.hpp"
 #include "simplex/dual.hpp"
 #include "simplex/primal.hpp"
 #include "verify/check.hpp"
@@ -88,7 +88,7 @@ class Turns {
             Outcome outcome = run_.is_overtaken()      ? Outcome::overtaken
                               : method == Method::dual ? run_dual(run_, turn == 0)
                                                        : run_primal(run_);
-            while (outcome == Outcome::overtaken) outcome = go_on_from_rival(method);
+            while (outcome == Outcome::overtaken) outcome = go_on_from_the_winner(method);
             if (outcome == Outcome::infeasible) return Termination::infeasible;
             has_ray_ |= outcome == Outcome::unbounded;
             if (turn > 1 && !state_.is_fresh()) state_.factor();
@@ -102,7 +102,7 @@ class Turns {
     }
 
     // The barrier's basis is nearly optimal, and the dual method mends its few broken bounds.
-    Outcome go_on_from_rival(Method& method) {
+    Outcome go_on_from_the_winner(Method& method) {
         method = Method::primal;
         if (std::optional<PrimalDualPoint> point = run_.barrier.retire()) {
             const Stage before{"crossover", run_.answer.iterations, run_.answer.work};

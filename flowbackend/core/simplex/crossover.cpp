@@ -1,4 +1,4 @@
-#include "interior/crossover.hpp"
+#include "simplex/crossover.hpp"
 
 #include <algorithm>
 #include <cmath>
