@@ -1,11 +1,11 @@
 #include "interior/concurrent_barrier.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
-#include <future>
 #include <new>
-#include <system_error>
 
+#include "common/leg.hpp"
 #include "interior/barrier.hpp"
 
 namespace flowbackend::interior {
@@ -60,27 +60,19 @@ class ConcurrentBarrier::Runner {
     }
 
     void start_leg(int steps) {
-        const auto run = [this, steps] {
-            // A thread's first throw allocates, and aborts if it cannot.
-            [[maybe_unused]] const volatile int primed = std::uncaught_exceptions();
+        pool_.use(threads_ - 1);
+        leg_.start(threads_ > 1, [this, steps] {
             for (int taken = 0; taken < steps && !has_ended_; ++taken) step();
-        };
-        try {
-            is_away_ = threads_ > 1;
-            pool_.use(threads_ - 1);
-            leg_ = std::async(is_away_ ? std::launch::async : std::launch::deferred, run);
-        } catch (const std::system_error&) {
-            is_away_ = false;
-            leg_ = std::async(std::launch::deferred, run);
-        }
+        });
     }
 
     void join_leg() {
-        if (!leg_.valid()) return;
+        if (!leg_.is_open()) return;
         pool_.use(threads_);
-        while (leg_.wait_for(std::chrono::milliseconds(10)) == std::future_status::timeout) poll_();
-        leg_.get();
-        is_away_ = false;
+        leg_.join([this] {
+            poll_();
+            return false;
+        });
     }
 
     bool is_planned() const { return iteration_work_ > 0; }
@@ -111,20 +103,19 @@ class ConcurrentBarrier::Runner {
 
     void check_in() const {
         if (cancelled_) throw Cancelled{};
-        if (!is_away_) poll_();
+        if (!leg_.is_away()) poll_();
     }
 
     const ScaledLp& program_;
     double most_bytes_, iteration_work_ = 0;
     int threads_;
     const std::function<void()>& poll_;
-    bool has_ended_ = false, is_away_ = false;
+    bool has_ended_ = false;
     std::atomic<bool> cancelled_ = false;
     ThreadPool pool_;
     std::optional<FactorPlan> plan_;
     std::optional<Barrier> barrier_;
-    // Last, since its destructor waits for the leg.
-    std::future<void> leg_;
+    Leg leg_;
 };
 
 ConcurrentBarrier::ConcurrentBarrier(const ScaledLp& program, const BarrierRule& rule,

@@ -2,9 +2,7 @@
 //
 // The cost of a barrier solve is known once its factor is planned. That of the simplex shows only
 // as it goes, and is forecast as a pivot for each row at the present price of a pivot. Where one is
-// clearly cheaper it runs alone. Otherwise both run, in legs of equal counted work: the barrier's
-// on a second thread if there is one, and else afterwards. Nothing of a leg is looked at before its
-// end, so the winner is the same on any machine and with any number of threads.
+// clearly cheaper it runs alone. Otherwise both run, in legs of equal counted work.
 #pragma once
 
 #include <cstdint>

@@ -188,7 +188,7 @@ BorderStart start_with_border(SimplexState& state, const simplex::ScaledLp& scal
     }
     if (!estimate) {
         solve_without_side_rows(state);
-        return {state.must_stop(), false};
+        return {state.must_stop(), !state.columns.side_rows().empty()};
     }
     Basis start = estimate->statuses(state);
     const auto between = static_cast<double>(std::ranges::count(start, BasisStatus::basic));

@@ -16,7 +16,7 @@ namespace flowbackend::network {
 struct BorderStart {
     // The limit that it met, if any.
     std::optional<Termination> stop;
-    // False if the estimate was of no use.
+    // Whether it has left the state much nearer to the optimum than a cold start is.
     bool is_near = false;
 };
 

@@ -1,9 +1,10 @@
 #include "network/concurrent_primal.hpp"
 
+#include <algorithm>
 #include <atomic>
 #include <new>
-#include <system_error>
 
+#include "common/leg.hpp"
 #include "network/barrier_watch.hpp"
 #include "network/primal.hpp"
 
@@ -23,9 +24,9 @@ struct ConcurrentPrimal::Runner {
         settings.poll = [this](std::int64_t) { return cancelled.load(); };
     }
 
+    ~Runner() { cancelled = true; }
+
     Termination run_leg(const LpData& program, const Columns& columns, double work) {
-        // A thread's first throw allocates, and aborts if it cannot.
-        [[maybe_unused]] const volatile int primed = std::uncaught_exceptions();
         try {
             if (!state) {
                 state = std::make_unique<SimplexState>(program, columns, Basis(), settings);
@@ -48,48 +49,43 @@ struct ConcurrentPrimal::Runner {
     BarrierWatch watch;
     std::unique_ptr<SimplexState> state;
     std::function<Termination()> primal;
+    Termination end = Termination::work_limit;
+    Leg leg;
 };
 
 ConcurrentPrimal::ConcurrentPrimal(const LpData& program, const Columns& columns,
-                                   const Settings& settings, double head_start)
-    : program_(program), columns_(columns), settings_(settings), next_turn_(head_start) {}
+                                   const Settings& settings, ThreadPool& pool, double head_start)
+    : program_(program),
+      columns_(columns),
+      settings_(settings),
+      pool_(pool),
+      next_turn_(head_start) {}
 
-ConcurrentPrimal::~ConcurrentPrimal() {
-    if (runner_) runner_->cancelled = true;
-}
+ConcurrentPrimal::~ConcurrentPrimal() = default;
 
 void ConcurrentPrimal::take_turn(double work, Limits& limits) {
     next_turn_ = infinity;
-    if (leg_.valid()) {
-        while (leg_.wait_for(std::chrono::milliseconds(10)) == std::future_status::timeout) {
-            if (limits.expired()) return;
-        }
-        const Termination end = leg_.get();
-        if (end == Termination::numerical_trouble) return runner_.reset();
+    if (runner_) {
+        if (!runner_->leg.join([&] { return limits.expired().has_value(); })) return;
+        if (runner_->end == Termination::numerical_trouble) return runner_.reset();
         counted_.iterations = runner_->state->answer().iterations;
         counted_.work = runner_->state->answer().work;
-        has_won_ = end != Termination::work_limit;
+        has_won_ = runner_->end != Termination::work_limit;
         if (has_won_) return;
+    } else {
+        runner_ = std::make_unique<Runner>(program_, settings_);
+        // The primal needs the second thread more than the dual's ratio test does.
+        pool_.use(std::clamp(settings_.threads - 1, 1, pool_.size()));
     }
     const double length = std::max(shortest_leg, leg_for_a_variable * columns_.variables());
-    start_leg(length);
+    runner_->leg.start(settings_.threads > 1, [this, &runner = *runner_, length] {
+        runner.end = runner.run_leg(program_, columns_, length);
+    });
     next_turn_ = work + length;
-}
-
-void ConcurrentPrimal::start_leg(double work) {
-    if (!runner_) runner_ = std::make_unique<Runner>(program_, settings_);
-    const auto run = [this, work] { return runner_->run_leg(program_, columns_, work); };
-    try {
-        leg_ = std::async(settings_.threads > 1 ? std::launch::async : std::launch::deferred, run);
-    } catch (const std::system_error&) {
-        leg_ = std::async(std::launch::deferred, run);
-    }
 }
 
 std::optional<Basis> ConcurrentPrimal::retire(RawResult& answer) {
     if (!runner_ && counted_.work == 0) return std::nullopt;
-    if (runner_) runner_->cancelled = true;
-    leg_ = {};
     next_turn_ = infinity;
     if (counted_.work > 0) answer.stages.push_back(counted_);
     answer.iterations += counted_.iterations;

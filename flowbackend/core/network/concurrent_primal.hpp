@@ -2,26 +2,24 @@
 //
 // The dual is the faster on deep networks, such as rivers over many periods. The primal is the
 // faster where every cut is wide, and nothing but a trial tells the two kinds apart. Both run in
-// legs of equal counted work: the primal's on a second thread if there is one, and else afterwards.
-// Nothing of a leg is looked at before its end, so the winner is the same with any number of
-// threads.
+// legs of equal counted work.
 #pragma once
 
-#include <future>
 #include <memory>
 #include <optional>
 
 #include "common/raw_result.hpp"
 #include "common/settings.hpp"
+#include "common/thread_pool.hpp"
 #include "network/columns.hpp"
 
 namespace flowbackend::network {
 
 class ConcurrentPrimal {
   public:
-    // `head_start` is the dual's work before the first leg.
+    // `head_start` is the dual's work before the first leg, and `pool` has the dual's threads.
     ConcurrentPrimal(const LpData& program, const Columns& columns, const Settings& settings,
-                     double head_start);
+                     ThreadPool& pool, double head_start);
     ~ConcurrentPrimal();
 
     // For the dual to call before each pivot, with the work of its own pivots.
@@ -36,17 +34,15 @@ class ConcurrentPrimal {
     struct Runner;
 
     void take_turn(double work, Limits& limits);
-    void start_leg(double work);
 
     const LpData& program_;
     const Columns& columns_;
     const Settings& settings_;
+    ThreadPool& pool_;
     double next_turn_;
     bool has_won_ = false;
     Stage counted_{"network", 0, 0};
     std::unique_ptr<Runner> runner_;
-    // Last, since its destructor waits for the leg.
-    std::future<Termination> leg_;
 };
 
 }  // namespace flowbackend::network

@@ -50,11 +50,8 @@ class Dual {
 
     // Built for the first pivot, since a warm start may need none.
     DualRatioTest& ratio_test() {
-        const bool is_new = !state_.ratio_test;
-        if (is_new) state_.ratio_test = std::make_unique<DualRatioTest>(state_);
-        if ((std::exchange(are_arcs_outdated_, false) || is_new) && is_long_run_) {
-            state_.ratio_test->copy_all_arcs();
-        }
+        if (!state_.ratio_test) state_.ratio_test = std::make_unique<DualRatioTest>(state_);
+        if (std::exchange(starts_long_run_, false)) state_.ratio_test->copy_all_arcs();
         if (!std::exchange(is_border_priced_, true)) state_.ratio_test->price_border();
         return *state_.ratio_test;
     }
@@ -66,14 +63,16 @@ class Dual {
         state_.compute_potentials();
         if (!state_.is_dual_feasible) make_dual_feasible();
         state_.update_values();
-        const Index violated = offer_basics();
-        is_long_run_ = violated > state_.columns.rows() / 16;
-        if (stalled_ > 0 || is_long_run_) perturb();
-        are_arcs_outdated_ = std::exchange(state_.arcs_have_changed, false) || are_arcs_outdated_;
-        if (are_arcs_outdated_ && state_.ratio_test) state_.ratio_test->forget_arcs();
+        starts_long_run_ = makes_a_long_run(offer_basics());
+        if (stalled_ > 0 || starts_long_run_) perturb();
+        if (std::exchange(state_.arcs_have_changed, false) && state_.ratio_test) {
+            state_.ratio_test->forget_arcs();
+        }
         is_border_priced_ = false;
         stalled_ = 0;
     }
+
+    bool makes_a_long_run(Index pivots) const { return pivots > state_.columns.rows() / 16; }
 
     void make_dual_feasible() {
         for (Index variable = 0; variable < state_.columns.variables(); ++variable) {
@@ -179,7 +178,6 @@ class Dual {
         Leaving leaving{variable, state_.primal_infeasibility(variable) > 0 ? 1.0 : -1.0};
         DualRatioTest& test = ratio_test();
         RowWeights& row = state_.basis.row(variable);
-        first_sign_ = leaving.sign;
         auto [entering, shortfall] = test.begin(row, leaving.sign, needed(leaving));
         if (entering.variable == none) {
             test.finish();
@@ -245,7 +243,7 @@ class Dual {
         if (next.index == none || state_.basis.border_size() > 0) return true;
         // The next row is the successor's old one, less the leaving row times its share of the
         // column.
-        test.update(-pivot / next.value * leaving.sign * first_sign_ / leaving.scale);
+        test.update(-pivot / next.value * leaving.sign / leaving.scale);
         leaving = {next.index, state_.primal_infeasibility(next.index) > 0 ? 1.0 : -1.0,
                    leaving.scale * std::abs(next.value / pivot)};
         return true;
@@ -285,10 +283,15 @@ class Dual {
         };
         if (state_.has_true_costs()) return Termination::optimal;
         LeavingQueue trees(state_.columns.variables());
+        Index loose = 0;
         for (Index row = 0; row < state_.columns.rows(); ++row) {
             const Index logical = state_.columns.logical(row);
-            if (const double score = smallness(logical); score > 0) trees.raise(logical, score);
+            const double score = smallness(logical);
+            if (score == 0) continue;
+            trees.raise(logical, score);
+            ++loose;
         }
+        starts_long_run_ = makes_a_long_run(loose);
         for (Index logical; (logical = trees.pop(smallness)) != none;) {
             if (const auto reason = state_.must_stop()) return *reason;
             const double cost = state_.cost[logical], sign = cost < 0 ? 1 : -1;
@@ -336,9 +339,8 @@ class Dual {
     LeavingQueue queue_;
     Terms displaced_, settled_, violated_by_flips_, violated_;
     Index stalled_ = 0, perturbations_ = 0;
-    double rise_to_cutoff_ = 0, first_sign_ = 1;
-    bool fresh_ = false, is_border_priced_ = false, is_long_run_ = false,
-         are_arcs_outdated_ = false;
+    double rise_to_cutoff_ = 0;
+    bool fresh_ = false, is_border_priced_ = false, starts_long_run_ = false;
 };
 
 }  // namespace

@@ -19,6 +19,11 @@ constexpr Index least_ends_kept = 128, ends_for_a_candidate = 256, least_kept = 
 // An update costs more for each node than a new row does.
 constexpr double largest_update_share = 0.35;
 
+// A copy of the arcs costs as much as a dozen passes over them, and a short run may need no more.
+// A pass pays for a row with at least this share of the nodes.
+constexpr Index passes_before_a_copy = 8;
+constexpr double least_share_for_a_pass = 0.15;
+
 constexpr auto is_later = [](const auto& one, const auto& other) {
     return one.turn > other.turn || (one.turn == other.turn && one.variable > other.variable);
 };
@@ -65,14 +70,20 @@ DualRatioTest::Result DualRatioTest::begin(RowWeights& row, double sign, double 
         }
     }
     scanned_ = std::max(nodes, static_cast<Index>(ends / usual_degree));
-    const bool keeps = ends >= least_ends_kept && needed > 0 && state_.basis.border_size() == 0;
+    const bool passes = nodes >= long_row &&
+                        nodes >= least_share_for_a_pass * state_.columns.rows() &&
+                        !arcs_.is_mostly_copied() && passes_++ < passes_before_a_copy;
+    const bool keeps =
+        ends >= least_ends_kept && needed > 0 && state_.basis.border_size() == 0 && !passes;
     kept_ = keeps ? least_kept + static_cast<Index>(ends / ends_for_a_candidate) : 0;
     if (border_can_move_) add_bordered_rates(row, sign, bordered_rates_);
 
     Search& search = searches_[0];
-    for (bool is_thorough = false;; is_thorough = true) {
+    for (bool is_thorough = passes;; is_thorough = true) {
         clear_searches(longest_step);
-        if (is_thorough) {
+        if (passes) {
+            pass_over_arcs();
+        } else if (is_thorough) {
             scan_every_arc();
         } else {
             nodes >= long_row ? scan_long_row() : scan(row.support, false, search);
@@ -182,7 +193,8 @@ void DualRatioTest::prepare_update(Index variable) {
     state_.basis.solve_transposed(unit_, change_);
 }
 
-void DualRatioTest::update(double factor) {
+void DualRatioTest::update(double signed_factor) {
+    const double factor = sign_ * signed_factor;
     ++updates_;
     for (const Index node : change_.support) {
         double& weight = row_->value[node];
@@ -200,7 +212,7 @@ void DualRatioTest::update(double factor) {
     std::size_t in_heap = search.candidates.size();
     scan(change_.support, true, search);
     if (border_can_move_) {
-        add_bordered_rates(change_, sign_ * factor, bordered_changes_);
+        add_bordered_rates(change_, signed_factor, bordered_changes_);
         for (const Index variable : bordered_changes_.indices()) {
             const double old = bordered_rates_[variable];
             bordered_rates_.add(variable, bordered_changes_[variable], update_cancellation);
@@ -313,11 +325,27 @@ void DualRatioTest::scan_every_arc() {
     }
 }
 
+// In the order in which they are stored, so that the pass waits for no memory.
+void DualRatioTest::pass_over_arcs() {
+    const Columns& columns = state_.columns;
+    const double* const weight = row_->value.data();
+    Search& search = searches_[0];
+    search.work += 2.0 * columns.variables();
+    for (Index variable = 0; variable < columns.variables(); ++variable) {
+        const auto& [node, coefficient] = columns.arc(variable);
+        const double own = weight[node[0]] * coefficient[0];
+        const double rate = own + weight[node[1]] * coefficient[1];
+        if (std::abs(rate) <= least_rate * std::abs(own) || columns.is_bordered(variable)) continue;
+        consider(variable, sign_ * rate, state_.reduced_cost(variable), search);
+    }
+}
+
 void DualRatioTest::add_bordered_rates(const RowWeights& weights, double factor,
-                                       Accumulator& rates) const {
+                                       Accumulator& rates) {
     const Matrix& rows = state_.columns.bordered_rows();
     for (const Index node : weights.support) {
         const double weight = factor * weights.value[node];
+        searches_[0].work += 2 + 5.0 * rows.length(node);
         for (Index entry = rows.start[node]; entry < rows.start[node + 1]; ++entry) {
             rates.add(rows.index[entry], weight * rows.value[entry], least_rate);
         }

@@ -37,7 +37,10 @@ class DualRatioTest {
     explicit DualRatioTest(SimplexState& state);
     // Before the first pivot from new potentials.
     void price_border();
-    void forget_arcs() { arcs_.clear(); }
+    void forget_arcs() {
+        arcs_.clear();
+        passes_ = 0;
+    }
     void copy_all_arcs() { arcs_.copy_all(); }
     bool release(Index variable) { return arcs_.release(variable); }
 
@@ -54,9 +57,10 @@ class DualRatioTest {
 
     // Nodes that change, beyond which a new row is the cheaper. Zero if no candidates were kept.
     Index largest_update() const;
-    // Holds the row of a basic variable, before the basis changes. Then `update` adds a multiple.
+    // Holds the row of a basic variable, before the basis changes. Then `update` adds a multiple
+    // of it to the row times the sign that `begin` was given.
     void prepare_update(Index variable);
-    void update(double factor);
+    void update(double signed_factor);
     // Since the last call. The weights are fitted to times.
     double take_work() {
         return std::exchange(searches_[0].work, 0) + std::exchange(searches_[1].work, 0);
@@ -97,7 +101,8 @@ class DualRatioTest {
     void scan_end(Index node, PiecewiseArcs::End& end, double speed, double tension, bool is_update,
                   Search& search) const;
     void scan_every_arc();
-    void add_bordered_rates(const RowWeights& weights, double factor, Accumulator& rates) const;
+    void pass_over_arcs();
+    void add_bordered_rates(const RowWeights& weights, double factor, Accumulator& rates);
     void consider(Index variable, double rate, double reduced, Search& search) const;
     Candidate candidate_for(Index piece, Index last_piece, double speed, double tight) const;
     void add(const Candidate& candidate, Search& search) const;
@@ -118,6 +123,8 @@ class DualRatioTest {
     double sign_ = 1, step_ = 0, needed_ = 0;
     std::vector<Choice> flips_;
     Index kept_ = 0, scanned_ = 0;
+    // The long rows since the arcs were last forgotten, while most were not yet copied.
+    std::int64_t passes_ = 0;
 
     RowWeights change_{0};
     Terms unit_;

@@ -137,7 +137,7 @@ RawResult Engine::solve_on_forest(Method method, RawResult earlier, Limits& limi
         stop = start.stop;
         if (start.is_near) head_start_of_the_dual = infinity;
     }
-    ConcurrentPrimal primal(program(), *columns_, settings_, head_start_of_the_dual);
+    ConcurrentPrimal primal(program(), *columns_, settings_, pool, head_start_of_the_dual);
     state.concurrent_primal = &primal;
     Termination end = stop ? *stop : optimize(state, method);
     state.concurrent_primal = nullptr;

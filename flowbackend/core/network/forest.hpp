@@ -7,6 +7,7 @@
 #pragma once
 
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "network/accumulator.hpp"
@@ -64,6 +65,9 @@ class Forest {
     // The entering arc's column of F⁻¹A must be nonzero at the leaving arc, which a node must own.
     void exchange(Index entering, Index leaving);
 
+    // Of the solves since the last call. The weights are fitted to times.
+    double take_work() { return static_cast<double>(std::exchange(work_, 0)); }
+
   private:
     struct Link {
         Index variable = none;
@@ -103,6 +107,7 @@ class Forest {
     std::vector<Index> order_, path_ends_;
     Accumulator gathered_;
     Terms cycle_tops_;
+    std::int64_t work_ = 0;
 };
 
 }  // namespace flowbackend::network

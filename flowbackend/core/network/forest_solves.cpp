@@ -1,9 +1,9 @@
 // Solving with the forest: amounts travel up toward the tops, and weights spread down from them.
 #include <algorithm>
-#include <utility>
-
 #include <functional>
 #include <tuple>
+#include <utility>
+
 #include "network/forest.hpp"
 
 namespace flowbackend::network {
@@ -19,6 +19,7 @@ void Forest::solve(std::span<const Term> rows, Terms& result, double threshold) 
     }
     if (!cycle_tops_.empty()) close_cycles(result, threshold);
     if (!columns_.side_rows().empty()) settle_side_rows(rows, result, threshold);
+    work_ += std::ssize(result) * (columns_.side_rows().empty() ? 4 : 10);
 }
 
 // Moves an amount over the node's arc, and returns where it arrives.
@@ -130,6 +131,7 @@ void Forest::solve_transposed(std::span<const Term> variables, RowWeights& weigh
         if (amount == 0) continue;
         add_source(row, amount);
         if (columns_.is_node(row) || !columns_.has_border()) continue;
+        work_ += 4 * std::int64_t{bordered.length(row)};
         for (Index entry = bordered.start[row]; entry < bordered.start[row + 1]; ++entry) {
             const Index node = owner_[bordered.index[entry]];
             if (node != none) add_source(node, amount * bordered.value[entry]);
@@ -138,6 +140,7 @@ void Forest::solve_transposed(std::span<const Term> variables, RowWeights& weigh
 
     // With many sources, sorting them would cost more than a look at every node.
     if (count(order_) > 16 + columns_.rows() / 64) {
+        work_ += 2 * std::int64_t{columns_.rows()};
         for (Index node = tree_.next(tree_.root()); node != tree_.root(); node = tree_.next(node)) {
             if (pending_[node] == 0 && !(tree_[node].on_cycle && is_top(node))) continue;
             spread(node, weights);
@@ -155,6 +158,7 @@ void Forest::solve_transposed(std::span<const Term> variables, RowWeights& weigh
             if (pending_[node] != 0) spread(start_of(node), weights);
         }
     }
+    work_ += 4 * std::ssize(weights.support);
     order_.clear();
 }
 

@@ -61,6 +61,12 @@ class GoodForest {
     // Factors the border afresh. False if it was singular, and basic variables had to change.
     bool refactor();
 
+    // What the border has added to the solves since the last call.
+    double take_border_work() {
+        const double of_forest = forest_.take_work();
+        return border_size_ == 0 ? 0 : of_forest + 100.0 * border_size_;
+    }
+
   private:
     void entries_of(Index variable, Terms& rows) const;
     Index open_slot(std::vector<Index>& slots, Index variable);

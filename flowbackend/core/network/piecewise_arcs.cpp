@@ -20,6 +20,7 @@ PiecewiseArcs::PiecewiseArcs(const SimplexState& state)
 void PiecewiseArcs::clear() {
     std::ranges::fill(runs_, Run{});
     cursor_.end = cursor_.piece = 0;
+    copied_ = 0;
     spare_ = state_.columns.plain_arcs().size() / 2;
 }
 
@@ -35,8 +36,10 @@ bool PiecewiseArcs::release(Index variable) {
 // The second half begins where the first would end if no arc were parallel.
 void PiecewiseArcs::copy_all() {
     constexpr Index worth_a_thread = 20'000;
+    if (is_mostly_copied()) return;
     const Incidence& arcs = state_.columns.plain_arcs();
     const Index rows = state_.columns.rows(), middle = rows / 2;
+    copied_ = rows;
     const auto before_middle = static_cast<Index>(arcs.at(middle).data() - arcs.at(0).data());
     Cursor first;
     cursor_.end = before_middle + 1;

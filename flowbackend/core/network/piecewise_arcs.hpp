@@ -43,8 +43,12 @@ class PiecewiseArcs {
 
     // Its end is `none` until the node is copied.
     Run run_of(Index node) const { return runs_[node]; }
-    Run copy(Index node) { return copy(node, cursor_); }
-    // Before any other copy, for a run that will scan most nodes.
+    Run copy(Index node) {
+        ++copied_;
+        return copy(node, cursor_);
+    }
+    bool is_mostly_copied() const { return copied_ > count(runs_) / 2; }
+    // For a run that will scan most nodes.
     void copy_all();
     End* ends() const { return ends_.get(); }
     // An end's pieces are in order, and stop where those of the next end begin.
@@ -93,7 +97,7 @@ class PiecewiseArcs {
     std::unique_ptr<End[]> ends_;
     std::unique_ptr<Piece[]> pieces_;
     // Room for nodes that are copied more than once.
-    std::int64_t spare_;
+    std::int64_t spare_, copied_ = 0;
     Cursor cursor_;
 };
 

@@ -265,7 +265,7 @@ void SimplexState::count_stage(const char* name, double work) {
 void SimplexState::count_pivot(Index phase, Index entering, Index leaving, double step,
                                double work) {
     values_are_fresh_ = only_edits_moved_ = is_dual_feasible = false;
-    answer_.work += work + 100.0 * basis.border_size();
+    answer_.work += work + basis.take_border_work();
     ++answer_.iterations;
     answer_.phase_one_iterations += phase == 1;
     if (entering != leaving) {
