@@ -114,12 +114,13 @@ def barrier_rule(
         head_start = limits.head_start_of_a_plain_network * _usual_dual_work(program)
     else:
         return None
+    price = 1 if network is None else limits.price_of_network_work
     return BarrierRule(
         role,
         most_bytes=limits.barrier_share_of_memory * memory_in_bytes(),
         head_start=limits.free_simplex_work + head_start,
-        least_share=limits.share_that_starts_the_barrier,
-        waiting_share=limits.share_that_halts_the_simplex,
+        least_share=limits.share_that_starts_the_barrier / price,
+        waiting_share=limits.share_that_halts_the_simplex / price,
         most_lead=limits.most_lead_of_the_barrier,
         most_first_order_steps=limits.most_first_order_steps if network is None else math.inf,
         most_work_left=_most_work_left(network),
@@ -164,6 +165,8 @@ def choose(program: LpData, partition: Partition, options: Options) -> Choice:
     if not has_small_border(partition):
         if _has_long_side_rows(partition) and takes_shortcuts(options):
             return Choice("dual-network", "the side rows are long, and would fill a factorisation")
+        if _has_loose_side_rows(program, partition) and takes_shortcuts(options):
+            return Choice("dual-network", "the side rows are short limits, of which few may bind")
         return _choose_general(partition, options)
     if _has_heavy_side_columns(program, partition) and takes_shortcuts(options):
         return Choice("dual", "a few columns reach into much of the network")
@@ -177,7 +180,7 @@ def choose_on_network(partition: Partition) -> Choice:
     if not partition.nodes:
         return Choice("network", "no row is left to solve")
     if partition.side_rows or partition.side_columns:
-        return Choice("dual-network", "the network has a small border")
+        return Choice("dual-network", "few rows and columns lie outside the network")
     if not partition.pure:
         return Choice("dual-network", "the network has gains")
     return Choice("network", "the network is pure")
@@ -195,6 +198,8 @@ def may_search_capacities(program: LpData, partition: Partition, options: Option
         and takes_shortcuts(options)
         and program.matrix.nonzeros >= THRESHOLDS.least_entries_searched
         and partition.side_rows + partition.side_columns > 0
+        # Every subproblem would keep such rows, and the whole network carries them as cheaply.
+        and not (partition.side_rows and _has_long_side_rows(partition))
     )
 
 
@@ -215,19 +220,24 @@ def asked_method(options: Options) -> str:
 
 
 def has_small_border(partition: Partition, share_of_rows: float = 1) -> bool:
-    limits, nodes = THRESHOLDS, partition.nodes
-    most_rows = min(
+    has_few_rows = partition.side_rows <= share_of_rows * _most_side_rows(partition.nodes)
+    return has_few_rows and _has_few_side_columns(partition)
+
+
+def _most_side_rows(nodes: int) -> float:
+    limits = THRESHOLDS
+    return min(
         limits.free_side_rows + nodes / limits.nodes_for_a_side_row, limits.most_side_rows, nodes
     )
+
+
+def _has_few_side_columns(partition: Partition) -> bool:
+    limits, nodes = THRESHOLDS, partition.nodes
     most_columns = limits.free_side_columns + nodes / limits.nodes_for_a_side_column
     most_entries = (
         limits.free_side_column_entries + limits.side_column_entries_for_an_arc * partition.arcs
     )
-    return (
-        partition.side_rows <= share_of_rows * most_rows
-        and partition.side_columns <= most_columns
-        and partition.side_column_nonzeros <= most_entries
-    )
+    return partition.side_columns <= most_columns and partition.side_column_nonzeros <= most_entries
 
 
 def _suits_the_primal(program: LpData, partition: Partition) -> bool:
@@ -268,6 +278,26 @@ def _has_long_side_rows(partition: Partition) -> bool:
     limits = THRESHOLDS
     is_long = partition.side_row_nonzeros >= limits.long_side_row * partition.side_rows
     return is_long and has_small_border(partition, limits.allowance_for_long_side_rows)
+
+
+def _has_loose_side_rows(program: LpData, partition: Partition) -> bool:
+    """Whether the border is too large only by light inequalities, which cost nothing while slack.
+
+    Under a pure network the general simplex has a better start, and is the faster.
+    """
+    limits = THRESHOLDS
+    if (
+        (partition.pure and not partition.side_columns)
+        or partition.side_rows > limits.side_inequalities_for_a_node * partition.nodes
+        or partition.side_row_nonzeros > limits.share_of_light_side_rows * program.matrix.nonzeros
+        or not _has_few_side_columns(partition)
+        or _has_heavy_side_columns(program, partition)
+    ):
+        return False
+    equalities = np.count_nonzero(
+        (program.row_lower == program.row_upper) & (partition.is_node == 0)
+    )
+    return bool(equalities <= _most_side_rows(partition.nodes))
 
 
 def _has_heavy_side_columns(program: LpData, partition: Partition) -> bool:

@@ -35,6 +35,10 @@ class Thresholds:
     # Each is then a dense row for the barrier and the general simplex too.
     allowance_for_long_side_rows: float = 5
     long_side_row: float = 150
+    # Inequalities with at most this share of the entries may be many more, since only those that
+    # bind enter the working basis.
+    share_of_light_side_rows: float = 0.25
+    side_inequalities_for_a_node: float = 0.35
 
     # Side columns with this share of the entries, such as capacities shared by scenarios, make each
     # pivot between two trees touch most of the network. The barrier is then several times faster.
@@ -79,11 +83,13 @@ class Thresholds:
     # most this multiple of its work so far still to do.
     most_work_left_in_a_network: float = 0.8
     # Side rows that it has not met in the usual time take far longer.
-    most_work_left_under_side_rows: float = 2.5
+    most_work_left_under_side_rows: float = 1.6
     # The simplex's forecast work as a share of the barrier's. Pivots get dearer as they go, so the
     # forecast is low: at the first share the barrier joins in, and at the second it goes on alone.
     share_that_starts_the_barrier: float = 0.3
     share_that_halts_the_simplex: float = 1
+    # A unit of the network simplex's work takes this much longer than one of the barrier's.
+    price_of_network_work: float = 1.6
     # A barrier that has spent this multiple of the simplex's forecast may be stalling.
     most_lead_of_the_barrier: float = 3
     # A barrier that costs more steps of the first-order method than this does not replace it.

@@ -8,7 +8,7 @@ import flowbackend as fb
 from flowbackend.engine.loaded import Engine
 from flowbackend.strategy import plan
 from flowbackend.strategy.thresholds import THRESHOLDS
-from support.large import grid, with_budgets, with_relations
+from support.large import grid, with_budgets, with_limits, with_relations
 from support.models import random_lp
 from support.reference import assert_right
 
@@ -42,14 +42,29 @@ def canal(pieces, nodes=60):
     return fb.network(tail, tail + 1, piece**2, supply - supply[::-1], upper=1)
 
 
+def limited(gains, equalities=False):
+    return with_limits(grid(30, seed=1, gains=gains), 150, seed=1, equalities=equalities)
+
+
 @pytest.mark.parametrize(
     ("build", "method", "reason"),
     [
         (lambda: grid(20, seed=1), "network", "pure"),
         (lambda: grid(20, seed=1, gains=True), "dual-network", "gains"),
-        (lambda: with_relations(grid(20, seed=1), 5, 6, seed=1), "dual-network", "small border"),
-        (lambda: with_budgets(grid(20, seed=1), 2, 0.9, seed=1), "dual-network", "small border"),
+        (
+            lambda: with_relations(grid(20, seed=1), 5, 6, seed=1),
+            "dual-network",
+            "few rows and columns",
+        ),
+        (
+            lambda: with_budgets(grid(20, seed=1), 2, 0.9, seed=1),
+            "dual-network",
+            "few rows and columns",
+        ),
         (lambda: with_budgets(grid(20, seed=1), 60, 0.95, seed=1), "dual", "many side rows"),
+        (lambda: limited(gains=True), "dual-network", "short limits"),
+        (lambda: limited(gains=True, equalities=True), "dual", "outside the network"),
+        (lambda: limited(gains=False), "dual", "many side rows"),
         (lambda: canal(5), "network", "pure"),
         (lambda: canal(80), "dual-network", "pieces"),
         (lambda: with_budgets(grid(20, seed=1), 30, 0.95, seed=1), "dual-network", "are long"),

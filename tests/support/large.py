@@ -45,6 +45,16 @@ def with_budgets(problem, rows, share, *, seed):
     return problem.add_rows(weights, -np.inf, share * (weights @ fb.solve(problem).values))
 
 
+def with_limits(problem, rows, *, seed, equalities=False):
+    """Each row limits three flows to what they carry in the optimum of other costs."""
+    rng, columns = np.random.default_rng(seed), len(problem.cost)
+    places = np.repeat(np.arange(rows), 3), rng.choice(columns, 3 * rows, replace=False)
+    weights = sparse.csc_array((rng.uniform(0.5, 3, 3 * rows), places), shape=(rows, columns))
+    other = fb.solve(problem.replace(cost=problem.cost * rng.uniform(0.3, 1.7, columns)))
+    level = weights @ other.values
+    return problem.add_rows(weights, *((level, level) if equalities else (-np.inf, level + 0.1)))
+
+
 def sizing(periods, *, seed, sites=3, penalty=1000):
     """Reservoirs in a row, each with a store and a canal whose sizes limit every period.
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import flowbackend as fb
-from support.large import grid, with_budgets, with_relations
+from support.large import grid, with_budgets, with_limits, with_relations
 from support.reference import assert_certified, assert_right
 
 pytestmark = pytest.mark.usefixtures("no_fallbacks")
@@ -61,6 +61,16 @@ def test_relation_sets(sets, members, gains, method):
 def test_side_rows_that_are_slack_tight_or_impossible(share, method):
     problem = with_budgets(grid(30, seed=5), rows=6, share=share, seed=6)
     assert_right(problem, fb.solve(problem, method=method))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_many_short_limits_and_a_change_of_them(seed):
+    problem = with_limits(grid(40, seed=seed, gains=True), 400, seed=seed)
+    solver = fb.Solver()
+    assert_right(problem, solver.solve(problem))
+    wider = problem.row_upper + 0.5 * np.isinf(problem.row_lower)
+    problem = problem.replace(row_upper=wider)
+    assert_right(problem, solver.solve(problem))
 
 
 @pytest.mark.parametrize("seed", range(4))
