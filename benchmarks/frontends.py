@@ -13,7 +13,7 @@ from time import perf_counter
 
 from cases import cases_in
 from families import Flow, Lp, planning, transport, water
-from race import race_parser, verdict
+from race import add_repeats_argument, best_of, cells_of, race_parser, time_peers, verdict
 from solvers import Timing, isolated
 
 # A model is built from a seed, or is the race case of that name.
@@ -94,6 +94,7 @@ FRONTS = {
 def main() -> int:
     cli = race_parser(__doc__, "pulp, or pyomo/calvin")
     cli.add_argument("--limit", type=float, default=120, help="seconds for one solve")
+    add_repeats_argument(cli)
     args = cli.parse_args()
     cases = cases_in(args.corpus)
     ratios = []
@@ -103,16 +104,15 @@ def main() -> int:
             if build is None or not f"{front}/{model}".startswith(tuple(args.prefix)):
                 continue
             case = build(args.seed)
-            names = ["build", *peers] + [ours] * (not args.peers_only)
-            runs = {name: isolated(partial(run, name), case, args.limit) for name in names}
-            cells = [
-                f"{k} {v}" if isinstance(v, str) else f"{k} {v[0]:.3g}" for k, v in runs.items()
-            ]
+            runs, best, objective = time_peers(
+                {name: partial(run, name) for name in peers}, case, args
+            )
+            cells = cells_of({"build": isolated(partial(run, "build"), case, args.limit)} | runs)
             if not args.peers_only:
-                best, objective = min(runs[p] for p in peers if not isinstance(runs[p], str))
-                mine = runs[ours]
-                agrees = not isinstance(mine, str) and math.isclose(
-                    mine[1], objective, rel_tol=1e-6
+                mine = best_of(args.repeats, partial(run, ours), case, args.limit)
+                cells += cells_of({ours: mine})
+                agrees = not isinstance(mine, str) and (
+                    objective is None or math.isclose(mine[1], objective, rel_tol=1e-6)
                 )
                 ratios.append(best / mine[0] if agrees else 0.0)
                 cells.append(f"ratio {ratios[-1]:.2f}" if agrees else "WRONG")

@@ -17,8 +17,8 @@ from scipy import sparse
 
 from cases import mps, read_by_highs
 from families import Lp, related
-from race import race_parser, verdict
-from solvers import Timing, as_problem, isolated, load_highs
+from race import add_repeats_argument, best_of, cells_of, race_parser, time_peers, verdict
+from solvers import Timing, as_problem, load_highs
 
 GAP = 1e-4
 
@@ -179,25 +179,21 @@ def cbc(case: Mip, limit: float) -> Timing:
 def main() -> int:
     cli = race_parser(__doc__, "made, or real")
     cli.add_argument("--limit", type=float, default=120, help="seconds for one solve")
+    add_repeats_argument(cli)
     args, cases = cli.parse_args(), dict(CASES)
     for path in args.corpus.glob("integer/*.mps*") if args.corpus else ():
         cases["real/" + path.name.split(".")[0]] = lambda _, path=path: from_file(path)
     ratios = []
     for name in sorted(n for n in cases if n.startswith(tuple(args.prefix))):
         case = cases[name](args.seed)
-        runs = {"highs": isolated(highs, case, args.limit)}
-        patience = args.limit if isinstance(runs["highs"], str) else runs["highs"][0] + 1
-        runs["cbc"] = isolated(cbc, case, patience)
-        best, objective = min(
-            (r for r in runs.values() if not isinstance(r, str)), default=(args.limit, None)
-        )
+        runs, best, objective = time_peers({"highs": highs, "cbc": cbc}, case, args)
         if not args.peers_only:
-            runs["ours"] = mine = isolated(ours, case, args.limit)
+            runs["ours"] = mine = best_of(args.repeats, ours, case, args.limit)
             agrees = not isinstance(mine, str) and (
                 objective is None or math.isclose(mine[1], objective, rel_tol=2 * GAP)
             )
             ratios.append(best / mine[0] if agrees else 0.0)
-        cells = [f"{k} {v}" if isinstance(v, str) else f"{k} {v[0]:.3g}" for k, v in runs.items()]
+        cells = cells_of(runs)
         print(f"{name:32}", " | ".join(cells + [f"ratio {r:.2f}" for r in ratios[-1:]]), flush=True)
     return 0 if args.peers_only else verdict(ratios, args.mean, args.least)
 

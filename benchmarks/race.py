@@ -12,7 +12,29 @@ from functools import partial
 
 from cases import add_corpus_argument, cases_in
 from families import shuffled
-from solvers import FLOW_PEERS, LP_PEERS, isolated, ours
+from solvers import FLOW_PEERS, LP_PEERS, Timing, isolated, ours
+
+
+def best_of(repeats: int, solver, case, limit: float) -> Timing | str:
+    """A failure in any run counts."""
+    runs = [isolated(solver, case, limit) for _ in range(repeats)]
+    return next((run for run in runs if isinstance(run, str)), None) or min(runs)
+
+
+def time_peers(peers: dict, case, args: argparse.Namespace) -> tuple[dict, float, float | None]:
+    """Each peer's timing, and the fastest's time and objective. One that lags is not repeated."""
+    runs, best, objective = {}, args.limit, None
+    for label, solver in peers.items():
+        runs[label] = isolated(solver, case, min(args.limit, 3 * best + 1))
+        if not isinstance(runs[label], str) and runs[label][0] < best:
+            again = [isolated(solver, case, args.limit) for _ in range(args.repeats - 1)]
+            runs[label] = min(t for t in [runs[label], *again] if not isinstance(t, str))
+            best, objective = runs[label]
+    return runs, best, objective
+
+
+def cells_of(runs: dict) -> list[str]:
+    return [f"{k} {v}" if isinstance(v, str) else f"{k} {v[0]:.3g}" for k, v in runs.items()]
 
 
 def race(name: str, case, args: argparse.Namespace) -> float:
@@ -21,16 +43,10 @@ def race(name: str, case, args: argparse.Namespace) -> float:
     runs = {}
     if not args.peers_only:
         solver = partial(ours, **dict(option.split("=") for option in args.option))
-        tries = [isolated(solver, case, args.limit) for _ in range(args.repeats)]
-        runs["ours"] = next((t for t in tries if isinstance(t, str)), None) or min(tries)
-    best, objective = args.limit, None
-    for label, solver in peers.items():
-        runs[label] = isolated(solver, case, min(args.limit, 3 * best + 1))
-        if not isinstance(runs[label], str) and runs[label][0] < best:
-            again = [isolated(solver, case, args.limit) for _ in range(args.repeats - 1)]
-            runs[label] = min(t for t in [runs[label], *again] if not isinstance(t, str))
-            best, objective = runs[label]
-    cells = [f"{k} {v}" if isinstance(v, str) else f"{k} {v[0]:.3g}" for k, v in runs.items()]
+        runs["ours"] = best_of(args.repeats, solver, case, args.limit)
+    theirs, best, objective = time_peers(peers, case, args)
+    runs |= theirs
+    cells = cells_of(runs)
     ratio, mine = 0.0, runs.get("ours", "")
     if not isinstance(mine, str) and not any(str(v).startswith("failed") for v in runs.values()):
         agrees = objective is None or math.isclose(mine[1], objective, rel_tol=1e-6, abs_tol=1e-6)
@@ -62,10 +78,14 @@ def race_parser(description: str, prefixes: str) -> argparse.ArgumentParser:
     return cli
 
 
+def add_repeats_argument(cli: argparse.ArgumentParser) -> None:
+    cli.add_argument("--repeats", type=int, default=1, help="keep the best of this many runs")
+
+
 def main() -> int:
     cli = race_parser(__doc__, "pure, or gains/calvin")
     cli.add_argument("--limit", type=float, default=120, help="seconds for one solve")
-    cli.add_argument("--repeats", type=int, default=1, help="keep the best of this many runs")
+    add_repeats_argument(cli)
     cli.add_argument("--option", action="append", default=[], metavar="NAME=WORD")
     cli.add_argument("--shuffle", action="store_true", help="put rows and columns in random order")
     args = cli.parse_args()

@@ -14,7 +14,7 @@ import numpy as np
 
 from cases import cases_in
 from families import Lp, planning, water
-from race import race_parser, verdict
+from race import add_repeats_argument, race_parser, verdict
 from solvers import as_problem, load_highs, violation
 
 Change = dict[str, np.ndarray]  # fields of Lp, each replaced whole
@@ -94,8 +94,15 @@ def warm_ours(lp: Lp, changes: list[Change]) -> Iterator[tuple[float, float]]:
         yield seconds, solution.objective if breach <= 1e-6 else math.nan
 
 
+def best_run(solver, lp, changes: list, repeats: int) -> np.ndarray:
+    """Each step's time, and each step's objective."""
+    runs = [np.array(list(solver(lp, changes))).T for _ in range(repeats)]
+    return min(runs, key=lambda run: run[0].sum())
+
+
 def main() -> int:
     cli = race_parser(__doc__, "daily, or calvin")
+    add_repeats_argument(cli)
     args = cli.parse_args()
     cases = cases_in(args.corpus)
     ratios = []
@@ -105,10 +112,10 @@ def main() -> int:
             continue
         lp, rng = build(args.seed), np.random.default_rng(args.seed)
         changes = [change(lp, rng, share) for _ in range(steps)]
-        their_time, their_value = np.array(list(warm_highs(lp, changes))).T
+        their_time, their_value = best_run(warm_highs, lp, changes, args.repeats)
         line = f"{name:24} highs {1e3 * their_time.mean():.3g} ms"
         if not args.peers_only:
-            our_time, our_value = np.array(list(warm_ours(lp, changes))).T
+            our_time, our_value = best_run(warm_ours, lp, changes, args.repeats)
             agrees = np.allclose(our_value, their_value, rtol=1e-6)
             ratios.append(their_time.sum() / our_time.sum() if agrees else 0.0)
             line += f" | ours {1e3 * our_time.mean():.3g} ms | "

@@ -1,15 +1,18 @@
 """Time against size on CALVIN, from one year to 82, beside HiGHS and CLP.
 
-It exits with 1 unless 82 years take under 4 GB, and at most four times what the fastest peer needs
-for ten years.
+It exits with 1 unless the command solves 82 years in under 2 GB, and in at most 2.5 times what the
+fastest peer needs for ten years.
 """
 
 from __future__ import annotations
 
 import argparse
 import math
+import os
+import subprocess
 import sys
 from pathlib import Path
+from time import perf_counter
 
 from cases import links
 from floor import effort
@@ -36,6 +39,17 @@ def plot(arcs: dict[int, int], seconds: dict[str, dict[int, float]], path: Path)
     figure.savefig(path, dpi=120)
 
 
+def time_command(path: Path) -> tuple[float, float]:
+    """Seconds and peak megabytes of `flowbackend solve`, reading included."""
+    start = perf_counter()
+    command = subprocess.Popen(
+        [sys.executable, "-m", "flowbackend", "solve", path], stdout=subprocess.DEVNULL
+    )
+    _, status, usage = os.wait4(command.pid, 0)
+    command.returncode = os.waitstatus_to_exitcode(status)
+    return math.inf if command.returncode else perf_counter() - start, usage.ru_maxrss / 1024
+
+
 def main() -> int:
     cli = argparse.ArgumentParser(description=__doc__)
     cli.add_argument("corpus", type=Path, help="a folder with the link tables in water/")
@@ -43,6 +57,8 @@ def main() -> int:
     cli.add_argument("--peer-years", type=int, default=82, help="the most years to give the peers")
     cli.add_argument("--plot", type=Path, help="a picture to write")
     args = cli.parse_args()
+    # First, since a child's peak counts what its parent held when it was started.
+    whole, megabytes = time_command(args.corpus / f"water/calvin_{YEARS[-1]}y.csv.gz")
     arcs, seconds = {}, {solver: {} for solver in ("flowbackend", *PEERS)}
     for years in YEARS:
         case = links(args.corpus / f"water/calvin_{years}y.csv.gz")
@@ -63,9 +79,10 @@ def main() -> int:
             seconds[solver][years] = run[0]
     if args.plot:
         plot(arcs, seconds, args.plot)
-    ratio = mine.seconds / min(seconds[solver].get(10, args.limit) for solver in PEERS)
-    print(f"82 years take {ratio:.2f} times the fastest peer's ten years")
-    return int(ratio > 4 or mine.peak_megabytes >= 4000)
+    ratio = whole / min(seconds[solver].get(10, args.limit) for solver in PEERS)
+    print(f"The command takes {whole:.3g} s and {megabytes:,.0f} MB for {YEARS[-1]} years,")
+    print(f"which is {ratio:.2f} times the fastest peer's time for ten")
+    return int(ratio > 2.5 or megabytes >= 2000)
 
 
 if __name__ == "__main__":
