@@ -107,7 +107,7 @@ PROGRESS := 2>&1 | tee $(VENV)/build.log | { grep --line-buffered -E '^ *\[[0-9]
 
 # An editable install keeps its old core, so a C++ edit installs it again.
 $(VENV)/built: $(VENV)/tools pyproject.toml flowbackend/core/CMakeLists.txt $(CXX_SOURCES)
-	@echo "Compiling the core, which takes a minute or two the first time"
+	@echo "Compiling the core, which takes a few minutes the first time"
 	@$(INSTALL) --verbose $(EDITABLE) . $(PROGRESS)
 	@touch $@
 
