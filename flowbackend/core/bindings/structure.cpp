@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "bindings/partition.hpp"
+#include "common/editable_lp.hpp"
 #include "structure/detection.hpp"
 #include "structure/differences.hpp"
 #include "structure/implied.hpp"
@@ -65,8 +66,8 @@ void bind_partition(nb::module_& module) {
         "restricted",
         [](const LpData& program, const Input<Index>& rows, const Input<Index>& columns,
            double offset) {
-            return structure::restricted(program, ascending(rows, program.rows()),
-                                         ascending(columns, program.columns()), offset);
+            return restricted(program, ascending(rows, program.rows()),
+                              ascending(columns, program.columns()), offset);
         },
         "program"_a, "rows"_a, "columns"_a, "offset"_a, WithoutGil());
 }

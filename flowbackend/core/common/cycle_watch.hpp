@@ -10,11 +10,18 @@ namespace flowbackend {
 // rightly come back under other bounds or costs, so only many returns are a cycle.
 class CycleWatch {
   public:
-    void see(std::uint64_t fingerprint) {
-        returns_ += fingerprint == landmark_;
-        if (!std::has_single_bit(++seen_) || has_cycled()) return;
-        landmark_ = fingerprint;
-        returns_ = 0;
+    CycleWatch() = default;
+    explicit CycleWatch(std::uint64_t start) : landmark_(start) {}
+
+    // Whether the basis is the landmark.
+    bool see(std::uint64_t fingerprint) {
+        const bool is_back = fingerprint == landmark_;
+        returns_ += is_back;
+        if (std::has_single_bit(++seen_) && !has_cycled()) {
+            landmark_ = fingerprint;
+            returns_ = 0;
+        }
+        return is_back;
     }
     bool has_cycled() const { return returns_ > most_returns; }
 

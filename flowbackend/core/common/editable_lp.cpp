@@ -1,5 +1,6 @@
 #include "common/editable_lp.hpp"
 
+#include <algorithm>
 #include <cassert>
 
 namespace flowbackend {
@@ -64,31 +65,32 @@ LpData with_rows(const LpData& program, const Matrix& transposed, std::span<cons
     return result;
 }
 
-LpData without_rows(const LpData& program, std::span<const Index> rows) {
-    std::vector<Index> number(program.rows());
-    for (const Index row : rows) number[row] = none;
-    std::vector<double> lower, upper, value;
-    for (Index row = 0; row < program.rows(); ++row) {
-        if (number[row] == none) continue;
-        number[row] = count(lower);
-        lower.push_back(program.row_lower[row]);
-        upper.push_back(program.row_upper[row]);
-    }
+LpData restricted(const LpData& program, std::span<const Index> rows,
+                  std::span<const Index> columns, double offset) {
+    std::vector<Index> new_row(program.rows(), none), start{0}, index;
+    for (Index row = 0; row < count(rows); ++row) new_row[rows[row]] = row;
+    std::vector<double> value;
     const Matrix& old = program.matrix;
-    std::vector<Index> start{0}, index;
-    for (Index column = 0; column < old.columns(); ++column) {
+    for (const Index column : columns) {
         for (Index entry = old.start[column]; entry < old.start[column + 1]; ++entry) {
-            if (number[old.index[entry]] == none) continue;
-            index.push_back(number[old.index[entry]]);
+            if (new_row[old.index[entry]] == none) continue;
+            index.push_back(new_row[old.index[entry]]);
             value.push_back(old.value[entry]);
         }
         start.push_back(count(index));
     }
-    LpData result = program;
-    result.matrix = {count(lower), std::move(start), std::move(index), std::move(value)};
-    result.row_lower = std::move(lower);
-    result.row_upper = std::move(upper);
-    return result;
+    const auto pick = [](const Array<double>& numbers, std::span<const Index> places) {
+        std::vector<double> picked(places.size());
+        std::ranges::transform(places, picked.begin(), [&](Index place) { return numbers[place]; });
+        return picked;
+    };
+    return {{count(rows), std::move(start), std::move(index), std::move(value)},
+            pick(program.cost, columns),
+            pick(program.lower, columns),
+            pick(program.upper, columns),
+            pick(program.row_lower, rows),
+            pick(program.row_upper, rows),
+            offset};
 }
 
 bool is_leading_block(const Matrix& block, const Matrix& matrix) {

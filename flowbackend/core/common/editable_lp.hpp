@@ -31,8 +31,9 @@ class EditableLp {
 // Each column of `transposed` is a new row.
 LpData with_rows(const LpData& program, const Matrix& transposed, std::span<const double> lower,
                  std::span<const double> upper);
-// `rows` ascend.
-LpData without_rows(const LpData& program, std::span<const Index> rows);
+// The program in the given rows and columns alone, with the offset given. Rows are distinct.
+LpData restricted(const LpData& program, std::span<const Index> rows,
+                  std::span<const Index> columns, double offset);
 
 // Whether `matrix` is `block` with rows and columns added at the end. Both have sorted columns.
 bool is_leading_block(const Matrix& block, const Matrix& matrix);

@@ -1,7 +1,6 @@
 #include "simplex/anticycling.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <iterator>
 
@@ -33,9 +32,9 @@ Anticycling::Anticycling(SimplexState& state, Rule rule, bool dantzig_pricing)
 }
 
 void Anticycling::restart() {
-    degenerate_run_ = watched_ = 0;
+    degenerate_run_ = 0;
     next_perturbation_ = stall_limit(state_);
-    saved_fingerprint_ = state_.fingerprint();
+    watch_ = CycleWatch(state_.fingerprint());
     reference_.clear();
 }
 
@@ -56,14 +55,12 @@ void Anticycling::record(Index entering, Index leaving, bool degenerate) {
 // A very long degenerate run counts as a cycle too.
 void Anticycling::watch_for_cycle() {
     const std::int64_t endless = 1000 + 10 * std::int64_t{state_.program.variables()};
-    if (state_.fingerprint() == saved_fingerprint_ || degenerate_run_ > endless) {
+    if (watch_.see(state_.fingerprint()) || degenerate_run_ > endless) {
         ++cycles_;
         rule_ = Rule::perturb;
         priority_.clear();
         restart();
         next_perturbation_ = 0;
-    } else if (std::has_single_bit(static_cast<std::uint64_t>(++watched_))) {
-        saved_fingerprint_ = state_.fingerprint();
     }
 }
 

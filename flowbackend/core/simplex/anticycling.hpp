@@ -12,6 +12,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "common/cycle_watch.hpp"
 #include "simplex/ratio_test.hpp"
 #include "simplex/simplex.hpp"
 #include "simplex/state.hpp"
@@ -57,9 +58,7 @@ class Anticycling {
     std::vector<Entry> reference_;
     SparseVector scratch_;
 
-    // Brent's method: the fingerprint is compared with one saved at the last power of two.
-    std::uint64_t saved_fingerprint_ = 0;
-    std::int64_t watched_ = 0;
+    CycleWatch watch_;
     int cycles_ = 0;
 };
 

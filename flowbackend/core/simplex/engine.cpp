@@ -76,7 +76,10 @@ void Engine::remove_rows(std::span<const Index> rows) {
     std::iota(origins.begin(), origins.end(), 0);
     for (const Index row : rows) origins[scaled_->columns + row] = none;
     std::erase(origins, none);
-    reload(without_rows(program(), rows), origins, true);
+    const std::span<const Index> columns = std::span(origins).first(scaled_->columns);
+    std::vector<Index> kept(origins.begin() + scaled_->columns, origins.end());
+    for (Index& row : kept) row -= scaled_->columns;
+    reload(restricted(program(), kept, columns, program().offset), origins, true);
 }
 
 Changes Engine::update(const LpData& next) {

@@ -98,31 +98,4 @@ std::vector<std::int8_t> group_parts(const LpData& program, const Partition& par
     return groups;
 }
 
-LpData restricted(const LpData& program, std::span<const Index> rows,
-                  std::span<const Index> columns, double offset) {
-    std::vector<Index> new_row(program.rows(), none), start{0}, index;
-    for (Index row = 0; row < count(rows); ++row) new_row[rows[row]] = row;
-    std::vector<double> value;
-    for (const Index column : columns) {
-        for_each_entry(program.matrix, column, [&](Index row, double entry) {
-            if (new_row[row] == none) return;
-            index.push_back(new_row[row]);
-            value.push_back(entry);
-        });
-        start.push_back(count(index));
-    }
-    const auto pick = [](const Array<double>& numbers, std::span<const Index> places) {
-        std::vector<double> picked(places.size());
-        std::ranges::transform(places, picked.begin(), [&](Index place) { return numbers[place]; });
-        return picked;
-    };
-    return {{count(rows), std::move(start), std::move(index), std::move(value)},
-            pick(program.cost, columns),
-            pick(program.lower, columns),
-            pick(program.upper, columns),
-            pick(program.row_lower, rows),
-            pick(program.row_upper, rows),
-            offset};
-}
-
 }  // namespace flowbackend::structure

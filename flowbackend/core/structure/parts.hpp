@@ -17,8 +17,4 @@ std::vector<Index> component_roots(const Matrix& matrix,
 // network with gains, network with a border, no useful network. Empty if there is only one group.
 std::vector<std::int8_t> group_parts(const LpData& program, const Partition& partition);
 
-// The program in the given rows and columns alone, with the offset given. Rows are distinct.
-LpData restricted(const LpData& program, std::span<const Index> rows,
-                  std::span<const Index> columns, double offset);
-
 }  // namespace flowbackend::structure
