@@ -97,20 +97,21 @@ class Engine:
 
     def solve(self, budget: Budget, *, hands_on: bool = True) -> RawResult:
         """If it `hands_on`, a network gives way to the general simplex after numerical trouble, or
-        once it has proved slow under side rows and the barrier has stalled."""
+        once it seems that its side rows cannot be met."""
         is_first, was_feasible, was_near = self._answer is None, self.is_feasible, self._near
         answer = budget.spend(self.method, self.run(budget.settings()))
         if is_first and any(name == "crossover" for name, _, _ in answer.stages):
             self.method = "barrier"
         if not (self.is_network and hands_on and plan.may_switch(self._options)):
             return answer
-        barrier = None
+        barrier = plan.barrier_rule(self._program, self._options) if is_first else None
         if answer.termination is Termination.numerical_trouble:
             basis = answer.basis
-            barrier = plan.barrier_rule(self._program, self._options) if is_first else None
         elif answer.termination is Termination.work_limit and budget.work <= budget.work_limit:
-            # Most likely the side rows cannot be met, and the duals have run far astray.
+            # The duals have run far astray, and a barrier that has run has stalled.
             basis = NO_BASIS
+            if any(name == "barrier" for name, _, _ in answer.stages):
+                barrier = None
         else:
             return answer
         if is_first:

@@ -80,6 +80,17 @@ def test_the_method_that_is_announced_runs(build, method, reason):
     assert_right(problem, solution)
 
 
+def test_limits_that_cannot_be_met_go_to_the_general_simplex_before_a_pivot():
+    problem = with_limits(grid(36, seed=1, gains=True), 370, seed=1)
+    scale = np.where(np.isinf(problem.row_lower), 0.1, 1)
+    problem = problem.replace(row_upper=scale * problem.row_upper)
+    solution = fb.solve(problem)
+    pivots = {stage.name: stage.iterations for stage in solution.stages}
+    assert (solution.status, pivots["dual-network"]) == ("infeasible", 0)
+    assert_right(problem, solution)
+    assert fb.solve(problem, method="dual-network").method == "dual-network"
+
+
 def test_many_slack_side_rows_cost_no_pivot():
     network = grid(20, seed=1, whole=False)
     solution = fb.solve(with_budgets(network, 60, 2, seed=1), presolve=False)

@@ -68,6 +68,18 @@ std::optional<Estimate> estimate_optimum(SimplexState& state, const simplex::Sca
     return estimate;
 }
 
+// Most of many inequalities bind, and the estimate does not settle. Most likely they cannot be met.
+bool is_overloaded(const SimplexState& state, const Estimate& estimate, const Basis& start) {
+    constexpr Index many_rows = 100;
+    const auto binding = std::ranges::count_if(state.columns.side_rows(), [&](Index row) {
+        const Index logical = state.columns.logical(row);
+        return start[logical] != BasisStatus::basic &&
+               state.true_lower(logical) < state.true_upper(logical);
+    });
+    return binding > std::max(many_rows, count(state.columns.side_rows()) / 2) &&
+           estimate.error > 2 * promising_error;
+}
+
 // Of the arcs between their bounds, only those that the estimate prices almost exactly.
 void span_sure_arcs(SimplexState& state, const Estimate& estimate, Basis start) {
     constexpr double exact_share = 2e-5;
@@ -178,8 +190,8 @@ void solve_with_border_held(SimplexState& state, Estimate& estimate, Basis start
 
 }  // namespace
 
-BorderStart start_with_border(SimplexState& state, const simplex::ScaledLp& scaled,
-                              Limits& limits) {
+BorderStart start_with_border(SimplexState& state, const simplex::ScaledLp& scaled, Limits& limits,
+                              bool may_give_up) {
     std::optional<Estimate> estimate;
     try {
         estimate = estimate_optimum(state, scaled, limits);
@@ -191,6 +203,7 @@ BorderStart start_with_border(SimplexState& state, const simplex::ScaledLp& scal
         return {state.must_stop(), !state.columns.side_rows().empty()};
     }
     Basis start = estimate->statuses(state);
+    if (may_give_up && is_overloaded(state, *estimate, start)) return {Termination::work_limit};
     const auto between = static_cast<double>(std::ranges::count(start, BasisStatus::basic));
     if (estimate->error < small_error || between <= most_between_for_a_row * state.columns.rows()) {
         return {cross_over(state, *estimate), true};

@@ -20,7 +20,9 @@ struct BorderStart {
     bool is_near = false;
 };
 
-// Moves a cold state, and leaves its bounds and costs true.
-BorderStart start_with_border(SimplexState& state, const simplex::ScaledLp& scaled, Limits& limits);
+// Moves a cold state, and leaves its bounds and costs true. If it `may_give_up`, it stops with
+// `work_limit` where the side rows seem to suit the general simplex better.
+BorderStart start_with_border(SimplexState& state, const simplex::ScaledLp& scaled, Limits& limits,
+                              bool may_give_up);
 
 }  // namespace flowbackend::network

@@ -133,7 +133,8 @@ RawResult Engine::solve_on_forest(Method method, RawResult earlier, Limits& limi
     std::optional<Termination> stop = watch.run_first(state.answer());
     if (!stop && has_border && is_cold && program().rows() > few_rows &&
         !settings_.dantzig_pricing) {
-        const BorderStart start = start_with_border(state, watch.scaled(), limits);
+        const BorderStart start = start_with_border(
+            state, watch.scaled(), limits, barrier.role == interior::BarrierRule::Role::concurrent);
         stop = start.stop;
         if (start.is_near) head_start_of_the_dual = infinity;
     }
