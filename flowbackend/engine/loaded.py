@@ -104,16 +104,15 @@ class Engine:
             self.method = "barrier"
         if not (self.is_network and hands_on and plan.may_switch(self._options)):
             return answer
-        barrier = plan.barrier_rule(self._program, self._options) if is_first else None
         if answer.termination is Termination.numerical_trouble:
-            basis = answer.basis
+            basis, races = answer.basis, is_first
         elif answer.termination is Termination.work_limit and budget.work <= budget.work_limit:
             # The duals have run far astray, and a barrier that has run has stalled.
             basis = NO_BASIS
-            if any(name == "barrier" for name, _, _ in answer.stages):
-                barrier = None
+            races = is_first and all(name != "barrier" for name, _, _ in answer.stages)
         else:
             return answer
+        barrier = plan.barrier_rule(self._program, self._options) if races else None
         if is_first:
             self._near, self._answer = was_near, None
         self._load_general(basis, "primal" if was_feasible else "dual", barrier)
